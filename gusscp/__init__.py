@@ -1,0 +1,1 @@
+"""Where to put public facilities under a carbon cap."""

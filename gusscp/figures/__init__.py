@@ -1,0 +1,1 @@
+"""Results in, pydeck and plotly objects out."""

@@ -1,0 +1,1 @@
+"""The data, the choices, the arrays they compile to, and audited answers."""

@@ -1,0 +1,16 @@
+"""The errors that callers are meant to handle."""
+
+
+class InputError(ValueError):
+    """Data or options that cannot be used. `problems` holds one plain sentence for each thing that is wrong."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class AuditError(RuntimeError):
+    """A plan breaks a rule of its problem."""
