@@ -1,0 +1,90 @@
+"""What a user can tell the readers where the files do not speak for themselves."""
+
+import codecs
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from gusscp.model.errors import InputError
+from gusscp.model.instance import DEMAND_COLUMNS, SITE_COLUMNS
+from gusscp.model.units import DISTANCE_UNITS
+
+FIELDS = {
+    "sites": tuple(SITE_COLUMNS),
+    "demand": tuple(DEMAND_COLUMNS),
+    "travel": ("site", "demand_point", "distance", "unit_cost", "beta"),
+}
+TABLES = tuple(FIELDS)
+PLACE_TABLES = ("sites", "demand")
+_UNIT_SPELLINGS = {"m": "metres", "meters": "metres", "mi": "miles", "min": "minutes", "s": "seconds"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Whatever is left unset is told from the files."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # "demand.demand" -> header; "" means no column
+    sheets: Mapping[str, str] = field(default_factory=dict)  # "sites" -> a sheet or a table's label; "" means none
+    decimal: str | None = None  # settles numbers such as 1,234 that read either way
+    encoding: str | None = None  # for text files that are not Unicode
+    no_route: tuple[float, ...] = ()  # travel figures that stand for "no route"
+    swap_coordinates: tuple[str, ...] = ()  # the tables whose latitudes and longitudes are the wrong way round
+    distance_unit: str | None = None
+    currency: str | None = None
+    demand_unit: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.distance_unit is not None:
+            unit = self.distance_unit.strip().lower()
+            object.__setattr__(self, "distance_unit", _UNIT_SPELLINGS.get(unit, unit))
+        if problems := self._unknown_names() + self._bad_values():
+            raise InputError(*problems)
+
+    def changed(self, changes: Mapping[str, Any]) -> "ReadOptions":
+        """The same options with some replaced. Columns and sheets are merged with those already chosen."""
+        merged = {name: {**getattr(self, name), **changes.get(name, {})} for name in ("columns", "sheets")}
+        return replace(self, **{**changes, **merged})
+
+    def _unknown_names(self) -> list[str]:
+        named = [key.partition(".") for key in self.columns]
+        tables = dict.fromkeys([*(table for table, _, _ in named), *self.sheets])
+        problems = [
+            f"There is no table called {table!r}. Choose from {', '.join(TABLES)}."
+            for table in tables
+            if table not in TABLES
+        ]
+        problems += [
+            f"The {table} table has no field called {name!r}. Choose from {', '.join(FIELDS[table])}."
+            for table, _, name in named
+            if table in TABLES and name not in FIELDS[table]
+        ]
+        return problems + [
+            f"Coordinates can be swapped in the sites or the demand table, not in {table!r}."
+            for table in self.swap_coordinates
+            if table not in PLACE_TABLES
+        ]
+
+    def _bad_values(self) -> list[str]:
+        problems = []
+        if self.decimal not in (None, ".", ","):
+            problems.append(f"The decimal mark must be '.' or ',', not {self.decimal!r}.")
+        if self.distance_unit not in (None, *DISTANCE_UNITS):
+            problems.append(
+                f"The distance unit must be one of {', '.join(DISTANCE_UNITS)}, not {self.distance_unit!r}."
+            )
+        if not all(map(math.isfinite, self.no_route)):
+            problems.append("A figure that stands for no route must be an ordinary number, such as 9999.")
+        if self.encoding is not None and not _is_text_encoding(self.encoding):
+            problems.append(f"There is no encoding called {self.encoding!r}. Try utf-8, cp1252 or cp1250.")
+        return problems
+
+
+def _is_text_encoding(name: str) -> bool:
+    try:
+        return isinstance("a".encode(codecs.lookup(name).name), bytes)
+    except (LookupError, ValueError):
+        return False
+
+
+NO_OPTIONS = ReadOptions()
