@@ -10,6 +10,7 @@ from gusscp.readers.decoding import decode
 from gusscp.readers.options import NO_OPTIONS, ReadOptions
 from gusscp.readers.orlib.catalogue import read_published
 from gusscp.readers.orlib.parser import parse_orlib
+from gusscp.readers.samples import list_samples, read_sample
 
 
 def read_instance(
@@ -22,6 +23,8 @@ def read_instance(
 ) -> Instance:
     if source is not None:
         path = Path(source)
+        if str(source) in list_samples():
+            return read_sample(str(source))
         if not path.is_file():
             return read_published(str(source))
         return parse_orlib(path.name, decode(path.name, path.read_bytes(), options.encoding).utf8)

@@ -1,0 +1,79 @@
+"""β from how people or goods travel, with the arithmetic shown."""
+
+import math
+from dataclasses import dataclass
+
+from gusscp.model.errors import InputError
+from gusscp.model.scenario import LARGEST_FIGURE
+from gusscp.model.units import EMISSIONS_UNIT, KM_PER_UNIT
+
+SOURCE = (
+    "UK government conversion factors for 2025, taken from a republished copy. "
+    "Check the official table, or your own country's, before relying on them."
+)
+_UNITS_PER_HOUR = {"minutes": 60, "seconds": 3600}
+
+
+@dataclass(frozen=True)
+class Mode:
+    name: str
+    kg_per_km: float  # CO₂e
+    per: str  # vehicle, passenger or tonne
+
+    @property
+    def shared(self) -> bool:
+        """Whether occupancy counts. A factor per passenger or tonne already allows for the average load."""
+        return self.per == "vehicle"
+
+
+MODES = {
+    mode.name: mode
+    for mode in (
+        Mode("Average car", 0.16725, "vehicle"),
+        Mode("Battery-electric car", 0.04047, "vehicle"),
+        Mode("Local bus", 0.10385, "passenger"),
+        Mode("National rail", 0.03546, "passenger"),
+        Mode("Heavy goods vehicle, average load", 0.10163, "tonne"),
+        Mode("Freight train", 0.02779, "tonne"),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Beta:
+    value: float  # tonnes a year, per unit of demand and of distance
+    working: str
+
+
+def travel_beta(
+    mode: str, trips: float, occupancy: float = 1.0, distance_unit: str = "km", speed_kmh: float | None = None
+) -> Beta:
+    """`trips` is one-way trips a year per unit of demand; for freight, tonnes carried a year per unit of demand."""
+    if mode not in MODES:
+        raise InputError(f"There is no mode of travel called {mode!r}. Choose from: {'; '.join(MODES)}.")
+    chosen = MODES[mode]
+    if not 0 <= trips <= LARGEST_FIGURE:
+        raise InputError(f"The number of trips must be from 0 to {LARGEST_FIGURE:g}, not {trips}.")
+    if chosen.shared and not 0 < occupancy < math.inf:
+        raise InputError(f"The occupancy must be above 0, not {occupancy}.")
+    km, conversion = _km_in(distance_unit, speed_kmh)
+    value = chosen.kg_per_km * trips / (occupancy if chosen.shared else 1) * km / 1000
+    steps = (
+        f"{chosen.kg_per_km:g} kg CO₂e per {chosen.per}-km",
+        f"× {trips:,g} {'tonnes carried' if chosen.per == 'tonne' else 'one-way trips'} a year",
+        f"÷ {occupancy:,g} per vehicle" if chosen.shared else "",
+        conversion,
+        f"÷ 1,000 kg per tonne = {value:.4g} {EMISSIONS_UNIT} a year",
+        f"per unit of demand and {distance_unit.removesuffix('s')}",
+    )
+    return Beta(value, " ".join(filter(None, steps)))
+
+
+def _km_in(unit: str, speed_kmh: float | None) -> tuple[float, str]:
+    if unit in KM_PER_UNIT:
+        return KM_PER_UNIT[unit], "" if unit == "km" else f"× {KM_PER_UNIT[unit]} km per {unit.removesuffix('s')}"
+    if unit not in _UNITS_PER_HOUR:
+        raise InputError("The presets are per km, and the unit of these distances is not known. Set the unit first.")
+    if speed_kmh is None or not 0 < speed_kmh < math.inf:
+        raise InputError(f"The presets are per km, and travel is in {unit}. Give an average speed above 0 km/h.")
+    return speed_kmh / _UNITS_PER_HOUR[unit], f"× {speed_kmh:g} km/h ÷ {_UNITS_PER_HOUR[unit]:,} {unit} per hour"
