@@ -1,7 +1,6 @@
 """What a user can tell the readers where the files do not speak for themselves."""
 
 import codecs
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -29,12 +28,15 @@ class ReadOptions:
     decimal: str | None = None  # settles numbers such as 1,234 that read either way
     encoding: str | None = None  # for text files that are not Unicode
     no_route: tuple[float, ...] = ()  # travel figures that stand for "no route"
-    swap_coordinates: tuple[str, ...] = ()  # the tables whose latitudes and longitudes are the wrong way round
     distance_unit: str | None = None
     currency: str | None = None
     demand_unit: str | None = None
 
     def __post_init__(self) -> None:
+        try:
+            object.__setattr__(self, "no_route", tuple(map(float, self.no_route)))
+        except ValueError:
+            raise InputError("A value that stands for no route must be a number, such as 9999, -1 or inf.") from None
         if self.distance_unit is not None:
             unit = self.distance_unit.strip().lower()
             object.__setattr__(self, "distance_unit", _UNIT_SPELLINGS.get(unit, unit))
@@ -59,11 +61,7 @@ class ReadOptions:
             for table, _, name in named
             if table in TABLES and name not in FIELDS[table]
         ]
-        return problems + [
-            f"Coordinates can be swapped in the sites or the demand table, not in {table!r}."
-            for table in self.swap_coordinates
-            if table not in PLACE_TABLES
-        ]
+        return problems
 
     def _bad_values(self) -> list[str]:
         problems = []
@@ -73,8 +71,6 @@ class ReadOptions:
             problems.append(
                 f"The distance unit must be one of {', '.join(DISTANCE_UNITS)}, not {self.distance_unit!r}."
             )
-        if not all(map(math.isfinite, self.no_route)):
-            problems.append("A figure that stands for no route must be an ordinary number, such as 9999.")
         if self.encoding is not None and not _is_text_encoding(self.encoding):
             problems.append(f"There is no encoding called {self.encoding!r}. Try utf-8, cp1252 or cp1250.")
         return problems

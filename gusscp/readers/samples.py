@@ -45,7 +45,7 @@ def read_sample(name: str) -> Instance:
         raise InputError(f"There is no sample called {name!r}. Choose from {', '.join(list_samples())}.")
     sample = list_samples()[name]
     sites, demand = (
-        pd.read_csv(SAMPLE_DATA / name / table, dtype={"id": str}, keep_default_na=False, float_precision="round_trip")
+        pd.read_csv(SAMPLE_DATA / name / table, dtype={"id": str}, keep_default_na=False)
         for table in ("sites.csv", "demand.csv")
     )
     return Instance(

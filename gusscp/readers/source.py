@@ -1,16 +1,15 @@
 """Whatever a user names, read as an instance."""
 
+from dataclasses import replace
 from pathlib import Path
-
-import pandas as pd
 
 from gusscp.model.errors import InputError
 from gusscp.model.instance import Instance
-from gusscp.readers.decoding import decode
 from gusscp.readers.options import NO_OPTIONS, ReadOptions
-from gusscp.readers.orlib.catalogue import read_published
-from gusscp.readers.orlib.parser import parse_orlib
+from gusscp.readers.orlib.catalogue import CATALOGUE, read_published
 from gusscp.readers.samples import list_samples, read_sample
+from gusscp.readers.staging import relabelled, stage
+from gusscp.readers.upload import Upload, upload_from
 
 
 def read_instance(
@@ -21,14 +20,38 @@ def read_instance(
     travel: str | Path | None = None,
     options: ReadOptions = NO_OPTIONS,
 ) -> Instance:
-    if source is not None:
-        path = Path(source)
-        if str(source) in list_samples():
-            return read_sample(str(source))
-        if not path.is_file():
-            return read_published(str(source))
-        return parse_orlib(path.name, decode(path.name, path.read_bytes(), options.encoding).utf8)
-    if sites is None or demand is None or travel is not None:
-        raise InputError("Give a sites table and a demand table.")
-    site_table, demand_table = (pd.read_csv(table, dtype={"id": str}) for table in (sites, demand))
-    return Instance(Path(sites).stem, site_table, demand_table)
+    """`source` is a sample's name, an OR-Library name or file, a workbook, or one table of places.
+
+    Tables may be given in its place, or beside a workbook or table. Raises InputError with every problem found.
+    """
+    paths = {
+        role: path for role, path in (("sites", sites), ("demand", demand), ("travel", travel)) if path is not None
+    }
+    if source is None:
+        return stage(_uploads({**paths}), options).require()
+    name = str(source).strip().lower()
+    if name in (*list_samples(), *CATALOGUE) and not Path(source).is_file():
+        if paths:
+            raise InputError(f"{name} is a whole study, so it cannot be combined with tables.")
+        return relabelled(read_published(name) if name in CATALOGUE else read_sample(name), options)
+    if not Path(source).suffix and Path(source).name == str(source) and not Path(source).exists():
+        raise InputError(
+            f"There is no file, sample or OR-Library instance called {str(source)!r}. The samples are "
+            f"{', '.join(list_samples())}; the instances are {', '.join(CATALOGUE)}."
+        )
+    return stage(_uploads({"": source, **paths}), options).require()
+
+
+def _uploads(paths: dict[str, str | Path]) -> list[Upload]:
+    uploads, problems = [], list[str]()
+    names = [path.name for path in set(map(Path, paths.values()))]
+    for role, path in paths.items():
+        try:
+            upload = upload_from(path, role or None)
+            # Messages must tell apart files of one name in two folders.
+            uploads.append(replace(upload, name=str(path)) if names.count(upload.name) > 1 else upload)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return uploads

@@ -14,7 +14,7 @@ import platformdirs
 
 from gusscp.model.errors import InputError
 from gusscp.model.instance import Instance
-from gusscp.readers.decoding import decode
+from gusscp.readers.formats.decoding import decode
 from gusscp.readers.orlib.parser import parse_orlib
 
 BASE_URL = "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files"

@@ -56,17 +56,18 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Text:
     readings: tuple[tuple[str, str], ...] = ()
     if wide := _wide_encoding(data):
         data = _recoded(name, data, wide)
-    elif b"\0" in data.rstrip(b"\0"):
+    elif b"\0" in data and len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:4096])) > 2:
         raise InputError(f"{name} is not a text file. Use CSV, Excel, ODS, GeoJSON or an OR-Library file.")
     elif not _is_utf8(data):
         if encoding is None:
             readings = _readings(data)
+            _refuse_mixture(name, data)
         data = _recoded(name, data, encoding or readings[0][0])
     while data.startswith(codecs.BOM_UTF8):
         data = data.removeprefix(codecs.BOM_UTF8)
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return Text(data.rstrip(b"\0\x1a"), readings)  # old Windows tools end a file with Ctrl-Z
+    return Text(data.replace(b"\0", b"").rstrip(b"\x1a"), readings)  # old Windows tools end a file with Ctrl-Z
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -91,6 +92,18 @@ def _is_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _refuse_mixture(name: str, data: bytes) -> None:
+    """UTF-8 with a few stray bytes would be garbled throughout by any code page."""
+    text = data[:_SAMPLE_BYTES].decode(errors="replace")
+    strays, accents = text.count("\ufffd"), len(re.findall("[\xa0-\u017f]", text))
+    if strays and (accents >= strays or data.startswith(codecs.BOM_UTF8)):
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"{name}, line {line:,}: the file is UTF-8, but this line has a letter in another encoding. "
+            "Type it again, or name the encoding (--encoding)."
+        )
 
 
 def _recoded(name: str, data: bytes, encoding: str) -> bytes:

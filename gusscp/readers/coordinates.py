@@ -1,0 +1,136 @@
+"""Checks on latitudes and longitudes: out of range, projected, swapped, or left at 0, 0."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from gusscp.model.arrays import Floats
+from gusscp.model.geography import great_circle_km
+from gusscp.readers.findings import Answer, Doubt, Findings, quoted
+from gusscp.readers.tables import RawTable
+
+_FAR_KM = 500.0
+_SAMPLE = 300
+_INHABITED_LATITUDES = (-60, 72)
+
+
+@dataclass(frozen=True, eq=False)
+class Positions:
+    """The checks may mend `lat` and `lon` in place."""
+
+    table: RawTable
+    roles: tuple[str, ...]  # both, where one table is the sites and the demand
+    headers: tuple[str, str]
+    lat: Floats
+    lon: Floats
+
+    def columns(self, lat: str, lon: str) -> dict[str, str]:
+        return {f"{role}.{axis}": header for role in self.roles for axis, header in (("lat", lat), ("lon", lon))}
+
+    def swap(self) -> Answer:
+        return Answer(f"Swap them in {self.table.label}", {"columns": self.columns(*self.headers[::-1])})
+
+    def swap_advice(self) -> str:
+        return " ".join(f"--column {key}={quoted(header)}" for key, header in self.columns(*self.headers[::-1]).items())
+
+    def shown(self, position: int) -> str:
+        return f"latitude {self.lat[position]:.10g}, longitude {self.lon[position]:.10g}"
+
+
+def check_positions(positions: Positions, needed: bool, findings: Findings) -> None:
+    table, lat, lon = positions.table, positions.lat, positions.lon
+    placed = ~np.isnan(lat + lon)
+    if not placed.any():
+        return
+    if (np.maximum(np.abs(lat), np.abs(lon))[placed] > 360).mean() > 0.5:
+        message = (
+            f"{table.at(first := int(placed.argmax()))}: {positions.shown(first)} look like projected coordinates, not "
+            "degrees. Export them as WGS 84 (EPSG:4326)" + ("." if needed else ", or choose no columns for them.")
+        )
+        without = Answer("Go on without coordinates", {"columns": positions.columns("", "")})
+        findings.ask(Doubt("column", message, () if needed else (without,), blocks=True))
+        lat[:] = lon[:] = np.nan
+        return
+    if (eastward := lon > 180).any() and np.nanmin(lon) >= 0 and np.nanmax(lon) <= 360 and np.nanmedian(lon) > 150:
+        lon[eastward] -= 360
+        findings.notes.append(f"{table.label}: longitudes run from 0 to 360; those above 180 were read as west.")
+    outside = (np.abs(lat) > 90) | (np.abs(lon) > 180)
+    cause = "is out of range: latitudes run to ±90 and longitudes to ±180"
+    findings.problems += table.faults(outside, lambda position: f"{positions.shown(position)} {cause}")
+    polar = (lat < _INHABITED_LATITUDES[0]) | (lat > _INHABITED_LATITUDES[1])
+    if polar[placed].mean() > 0.5 or outside[placed].mean() > 0.2:
+        _suspect_swap(positions, bool(outside.any()), findings)
+    lat[outside] = lon[outside] = np.nan
+    _check_zeros(positions, needed, findings)
+    _check_strays(positions, findings)
+
+
+def check_agreement(both: Mapping[str, Positions], findings: Findings) -> None:
+    """Sites far from the demand, which would lie among it with latitude and longitude swapped."""
+    sites, demand = (_sample(both[role]) for role in ("sites", "demand"))
+    if not sites.size or not demand.size or any(doubt.kind == "swapped" for doubt in findings.doubts):
+        return
+    apart, swapped = (np.median(great_circle_km(*ends, *demand).min(axis=1)) for ends in (sites, sites[::-1]))
+    if apart > _FAR_KM and swapped < apart / 5:
+        message = (
+            f"The sites lie about {apart:,.0f} km from the demand, and would lie among it with latitude and longitude "
+            f"swapped. One of the two tables seems to have them the wrong way round; if it is "
+            f"{both['sites'].table.label}, swap them ({both['sites'].swap_advice()})."
+        )
+        findings.ask(Doubt("swapped", message, tuple(positions.swap() for positions in both.values())))
+
+
+def _sample(positions: Positions) -> Floats:
+    placed = np.array([positions.lat, positions.lon])[:, ~np.isnan(positions.lat + positions.lon)]
+    return placed[:, :: 1 + placed.shape[1] // _SAMPLE]
+
+
+def _suspect_swap(positions: Positions, blocks: bool, findings: Findings) -> None:
+    south, north = _INHABITED_LATITUDES
+    if (
+        south <= np.nanmin(positions.lon)
+        and np.nanmax(positions.lon) <= north
+        and np.nanmax(np.abs(positions.lat)) <= 180
+    ):
+        message = (
+            f"{positions.table.label}: latitude and longitude seem to be swapped. "
+            f"If so, swap them back ({positions.swap_advice()})."
+        )
+        findings.ask(Doubt("swapped", message, (positions.swap(),), blocks))
+
+
+def _check_zeros(positions: Positions, needed: bool, findings: Findings) -> None:
+    """0, 0 is where geocoders put what they cannot find. It is believed only among other points close by."""
+    table, lat, lon = positions.table, positions.lat, positions.lon
+    zero = (lat == 0) & (lon == 0)
+    if not zero.any() or (~zero & (np.hypot(lat, lon) < 2)).any():
+        return
+    cause = "the position 0, 0 is in the Atlantic, and usually means that the address was not found"
+    if needed:
+        findings.problems += table.faults(zero, lambda _: cause)
+    else:
+        findings.notes.append(f"{table.at_all(zero)}: {cause}; left off the map.")
+    lat[zero] = lon[zero] = np.nan
+
+
+def _check_strays(positions: Positions, findings: Findings) -> None:
+    """Single rows far from the rest, which a swap or a lost minus sign would bring back among them."""
+    lat, lon, sample = positions.lat, positions.lon, _sample(positions)
+    if sample.shape[1] < 3:
+        return
+    middle_lat, middle_lon = np.median(sample, axis=1, keepdims=True)
+    away = great_circle_km(middle_lat, middle_lon, lat, lon)[0]
+    reach = 4 * np.nanmedian(away) + 50
+    far = away > 3 * reach + _FAR_KM
+    for mended, cause in (
+        ((lon, lat), "latitude and longitude swapped"),
+        ((-lat, lon), "the latitude's sign changed"),
+        ((lat, -lon), "the longitude's sign changed"),
+    ):
+        if (stray := far & (great_circle_km(middle_lat, middle_lon, *mended)[0] < reach)).any():
+            findings.notes.append(
+                f"{positions.table.at_all(stray)}: far from the other places ({positions.shown(int(stray.argmax()))}), "
+                f"but among them with {cause}. Check the coordinates."
+            )
+            far &= ~stray

@@ -1,0 +1,1 @@
+"""Bytes in, raw tables out: one module for each kind of file."""

@@ -1,0 +1,83 @@
+"""Excel and OpenDocument workbooks: one table a sheet."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+from xml.parsers.expat import ExpatError
+
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from gusscp.model.errors import InputError
+from gusscp.readers.formats.extent import Flaws, inspect_archive
+from gusscp.readers.formats.shaping import HEAD_ROWS, check_width, header_position, shaped
+from gusscp.readers.tables import Column, RawTable, column_of, joined
+
+_PACKED = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_BATCH_CELLS = 1 << 21
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ExpatError,
+    KeyError,
+    ValueError,
+    EOFError,
+    OSError,
+    RuntimeError,
+)
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_PACKED, _OLD_EXCEL))
+
+
+def read_workbook(name: str, data: bytes) -> tuple[RawTable, ...]:
+    """Hidden and empty sheets are passed over."""
+    try:
+        flaws = inspect_archive(name, zipfile.ZipFile(io.BytesIO(data))) if data.startswith(_PACKED) else {}
+        with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
+            tables = [
+                _table(name, book.get_sheet_by_name(sheet.name), flaws.get(sheet.name, {}))
+                for sheet in book.sheets_metadata
+                if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+            ]
+    except InputError:
+        raise
+    except _DAMAGE:
+        raise InputError(f"{name} cannot be opened: the workbook is damaged, or has a password.") from None
+    if not (found := tuple(table for table in tables if table is not None)):
+        raise InputError(f"{name} is empty.")
+    return found
+
+
+def _table(name: str, sheet: CalamineSheet, flaws: Flaws) -> RawTable | None:
+    if sheet.start is None:
+        return None
+    check_width(name, sheet.width)
+    rows = _rows(sheet, sheet.start[1], flaws)
+    top = list(islice(rows, sheet.start[0] + HEAD_ROWS))
+    head = [column_of(row).labels() if any(cell != "" for cell in row) else [] for row in top]
+    if (position := header_position(head)) is None:
+        return None
+    rows = chain(top[position + 1 :], rows)
+    parts: list[list[Column]] = [[] for _ in range(sheet.width)]
+    while batch := list(islice(rows, _BATCH_CELLS // sheet.width)):
+        for part, cells in zip(parts, zip(*batch, strict=True), strict=True):
+            part.append(column_of(cells))
+    return shaped(name, head[: position + 1], [joined(part) for part in parts], sheet=sheet.name)
+
+
+def _rows(sheet: CalamineSheet, first_column: int, flaws: Flaws) -> Iterator[list[Any]]:
+    """From the sheet's first row, with cells such as #DIV/0! put back, which calamine gives as blank."""
+    by_row: dict[int, dict[int, str]] = {}
+    for (row, column), shown in flaws.items():
+        if 0 <= column - first_column < sheet.width:
+            by_row.setdefault(row, {})[column - first_column] = shown
+    for number, cells in enumerate(sheet.iter_rows()):
+        for column, shown in by_row.get(number, {}).items():
+            cells[column] = shown
+        yield cells

@@ -1,0 +1,64 @@
+"""Matching the ids of a travel table with those of the sites and demand tables: by name, never by position."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from gusscp.model.arrays import Ints
+from gusscp.readers.tables import RawTable
+
+MOST_ID_COLUMNS = 60  # how far along a table's columns its ids are looked for
+_NUMERAL = re.compile(r"0*(\d+)(?:(\.\d*[1-9])0*|\.0*)?")
+
+
+def folded(label: str) -> str:
+    return (label if label.isascii() else unicodedata.normalize("NFKC", label)).casefold()
+
+
+def _loosest(label: str) -> str:
+    """Spreadsheets turn 007 into 7 and 12.00 into 12."""
+    numeral = _NUMERAL.fullmatch(label)
+    return numeral[1] + (numeral[2] or "") if numeral else folded(label)
+
+
+def match_ids(labels: Sequence[str], ids: Sequence[str]) -> Ints:
+    """Each label's position among the ids, or -1. Spelling is forgiven only where it cannot confuse two places."""
+    exact = {name: position for position, name in enumerate(ids)}
+    found = np.array([exact.get(label, -1) for label in labels], np.int64)
+    for key in (folded, _loosest):
+        if (found >= 0).all():
+            break
+        keys = [key(name) for name in ids]
+        counts = Counter(keys)
+        # A table that has both 7 and 007 means two places by them.
+        taken = set(found.tolist()) if key is _loosest else set()
+        free = {name: position for position, name in enumerate(keys) if counts[name] == 1 and position not in taken}
+        for at in np.flatnonzero(found < 0).tolist():
+            found[at] = free.get(key(labels[at]), -1)
+    return found
+
+
+def keys_of(labels: Iterable[str]) -> frozenset[str]:
+    return frozenset(_loosest(label) for label in labels if label)
+
+
+def column_keys(table: RawTable, header: str) -> frozenset[str]:
+    if ("keys", header) not in table.memo:
+        table.memo["keys", header] = keys_of(table.columns[header].coded[0])
+    return table.memo["keys", header]
+
+
+def agreement(table: RawTable, header: str, keys: frozenset[str]) -> float:
+    """From 0 to 1.5: how well a column of a table of places serves as the ids that a travel table uses."""
+    own = column_keys(table, header)
+    shared = len(own & keys)
+    if header in table.unnamed and all(map(str.isdigit, own)):
+        shared //= 2  # most likely row numbers, which would match by position
+    return shared / max(len(table), 1) + 0.5 * shared / max(len(keys), 1)
+
+
+def best_agreement(table: RawTable, keys: frozenset[str]) -> float:
+    return max((agreement(table, header, keys) for header in table.headers[:MOST_ID_COLUMNS]), default=0.0)

@@ -1,0 +1,164 @@
+"""What people call the columns, tables and statuses, in English, Portuguese, Spanish, French and German."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+
+def _phrases(text: str) -> tuple[str, ...]:
+    return tuple(phrase.strip().replace(" ", "") for phrase in text.split(","))
+
+
+_SITE = (
+    "site, facility, candidate, store, school, hospital, clinic, depot, warehouse, centre, center, hub, library, "
+    "unidade, instalacao, escola, candidato, sitio, instalacion, escuela, centro, etablissement, ecole, standort, "
+    "einrichtung, schule"
+)
+_POINT = (
+    "demand point, point, customer, client, area, zone, tract, lsoa, msoa, town, city, village, place, postcode, zip, "
+    "municipality, ponto, ponto demanda, municipio, cidade, bairro, setor, cliente, punto, punto demanda, zona, "
+    "ciudad, localidad, localidade, commune, ville, quartier, ort, gemeinde, stadt, kunde, nachfragepunkt"
+)
+_PEOPLE = (
+    "population, pop, residents, inhabitants, people, persons, patients, pupils, students, users, populacao, "
+    "habitantes, moradores, pessoas, alunos, pacientes, poblacion, personas, alumnos, habitants, eleves, einwohner, "
+    "einwohnerzahl, bevolkerung, schuler, households, domicilios, hogares, menages, haushalte"
+)
+_LENGTH = "distance, dist, distancia, entfernung, distanz, strecke, length, km, kilometres, metres, meters, miles"
+_TIME = "time, duration, tempo, duracao, tiempo, duracion, temps, duree, zeit, fahrzeit, dauer, minutes, seconds"
+# For each field, the likeliest header first.
+_HEADERS = {
+    "id": "id, code, identifier, geoid, key, ref, codigo, cod, identificador, clave, identifiant, kennung, schlussel",
+    "name": "name, label, title, nome, nombre, nom, libelle, bezeichnung",
+    "lat": "lat, latitude, latitud, breitengrad, breite, y, northing",
+    "lon": "lon, longitude, long, lng, longitud, langengrad, lange, x, easting",
+    "fixed_cost": "fixed cost, opening cost, setup cost, custo fixo, coste fijo, costo fijo, cout fixe, couts fixes, "
+    "custos fixos, costes fijos, costos fijos, fixkosten, fixe kosten, operating cost, running cost, cost, custo, "
+    "coste, costo, cout, kosten",
+    "alpha": "alpha, α, alfa, emissions per unit, emission factor, fator emissao, factor emision, facteur emission, "
+    "emissionsfaktor",
+    "fixed_emissions": "fixed emissions, building emissions, emissoes fixas, emisiones fijas, emissions fixes, "
+    "fixe emissionen, fixemissionen",
+    "capacity": "capacity, max capacity, capacidade, capacidad, capacite, kapazitat, kapazitaet",
+    "status": "status, existing, situacao, situacion, estado, statut, etat, existente, existant, bestand",
+    "demand": f"demand, demanda, demande, nachfrage, bedarf, {_PEOPLE}, weight, volume, visits, peso, poids, gewicht",
+    "group": "group, grupo, groupe, gruppe, segment, category, categoria, categorie, kategorie",
+    "site": f"{_SITE}, destination, dest, to, target, destino, para, ziel, nach",
+    "demand_point": f"{_POINT}, origin, from, source, origem, origen, origine, desde, von, start, quelle",
+    "distance": f"{_LENGTH}, {_TIME}",
+    "time": _TIME,
+    "unit_cost": "unit cost, cost per unit, custo unitario, coste unitario, costo unitario, cout unitaire, stuckkosten",
+    "beta": "beta, β",
+    "sites_table": f"{_SITE}, facilities, libraries, locais, instalacoes, instalaciones, standorte, schulen",
+    "demand_table": f"{_POINT}, {_PEOPLE}, demand, demanda, demande, nachfrage, bedarf, census, cities, kunden",
+    "travel_table": f"{_LENGTH}, {_TIME}, travel, matrix, od, matriz, matrice, viagem, viaje, trajet, entfernungen",
+}
+_RANKS = {field: {phrase: rank for rank, phrase in enumerate(_phrases(text))} for field, text in _HEADERS.items()}
+_FILLER = frozenset(
+    _phrases(
+        "total, annual, yearly, year, yr, a, of, the, in, de, da, do, del, d, la, en, em, anual, annuel, ano, jahr, "
+        "number, no, n, num, nb, anzahl, usd, eur, gbp, brl, r, t, kg, tonnes, co, e, tco, kgco, deg, degrees, dd, "
+        "wgs, coord, site, facility, geometry"
+    )
+)
+# With one of these words, a header is about something else: population density, cost per visit.
+_OTHER_MEANING = frozenset(
+    _phrases(
+        "per, por, par, pro, unit, variable, density, dens, densidade, densidad, densite, dichte, share, percent, pct, "
+        "rate, ratio, growth, change, rank, index, mean, avg, average, median, id, code, name, point, group, type"
+    )
+)
+_TOO_COMMON = frozenset(_phrases("x, y, long, lange, breite, cost, custo, coste, costo, cout, kosten, existing, key"))
+STATUS_WORDS = {
+    word: status
+    for status, words in {
+        "candidate": "candidate, new, proposed, potential, possible, candidato, candidata, novo, nova, nuevo, nueva, "
+        "proposto, propuesto, candidat, nouveau, kandidat, neu",
+        "existing": "existing, current, open, existente, atual, actual, aberto, abierto, existant, actuel, ouvert, "
+        "bestehend, bestand, vorhanden",
+        "required": "required, mandatory, must open, obrigatorio, obligatorio, obligatoire, requis, erforderlich",
+        "excluded": "excluded, forbidden, excluido, excluida, proibido, prohibido, exclu, interdit, ausgeschlossen",
+    }.items()
+    for word in _phrases(words)
+}
+# For a column that is itself headed "existing".
+YES_NO = dict.fromkeys(_phrases("yes, y, true, x, 1, sim, si, oui, ja, wahr"), "existing") | dict.fromkeys(
+    _phrases("no, n, false, 0, nao, non, nein, falsch"), "candidate"
+)
+UNIT_WORDS = {
+    word: unit
+    for unit, words in {
+        "km": "km, kms, kilometres, kilometers, kilometre, kilometer, quilometros, kilometros",
+        "metres": "m, metres, meters, metre, meter, metros",
+        "miles": "mi, miles, mile, milhas, millas, meilen",
+        "minutes": "min, mins, minutes, minute, minutos, minuten",
+        "seconds": "s, sec, secs, seconds, second, segundos, secondes, sekunden",
+    }.items()
+    for word in _phrases(words)
+}
+
+
+class Fit(NamedTuple):
+    in_part: bool  # the header has other words too
+    rank: int  # of the word, in its list
+    dressed: bool  # with units, a year or the like
+
+
+@lru_cache(maxsize=100_000)
+def words(text: str) -> tuple[str, ...]:
+    """In lower case and without accents, split at punctuation, digits and camelCase."""
+    plain = "".join(part for part in unicodedata.normalize("NFKD", text) if not unicodedata.combining(part))
+    return tuple(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold()))
+
+
+def squashed(text: str) -> str:
+    return "".join(words(text))
+
+
+def is_word_for(field: str, text: str) -> bool:
+    return squashed(text) in _RANKS[field]
+
+
+def mentions(field: str, text: str) -> bool:
+    return any(word in _RANKS[field] or word.removesuffix("s") in _RANKS[field] for word in words(text))
+
+
+def fit(field: str, header: str) -> Fit | None:
+    """How well a header names a field, the least being the best."""
+    ranks = _RANKS[field]
+    bare = words(re.sub(r"[(\[].*?[)\]]|(?i:\b(per|por|par|pro)[ _](year|annum|ano|an|jahr))", " ", header))
+    core = "".join(word for word in bare if word not in _FILLER and not word.isdigit())
+    if squashed(header) in ranks:
+        return Fit(False, ranks[squashed(header)], False)
+    is_label = field in ("id", "name", "site", "demand_point")
+    if not is_label and ("%" in header or re.search(r"(?i)[(\[].*(per |/)(?!y|a|j)", header)) and field != "alpha":
+        return None
+    for phrase in (core, core.removesuffix("s")):
+        if phrase in ranks:
+            return Fit(False, ranks[phrase], True)
+    if not is_label and _OTHER_MEANING.intersection(bare) - {"point" if field in ("lat", "lon") else ""}:
+        return None
+    pairs = [first + second for first, second in pairwise(bare)]
+    found = [ranks[word] for word in (*bare, *pairs) if word in ranks and word not in _TOO_COMMON]
+    return Fit(True, min(found), True) if found else None
+
+
+def names_outright(field: str, header: str) -> bool:
+    """Apart from units, years and the like."""
+    found = fit(field, header)
+    return found is not None and not found.in_part
+
+
+def known_fields(cells: list[str]) -> int:
+    """How many of a row's cells read as the header of something."""
+    return sum(any(is_word_for(field, cell) for field in _RANKS) for cell in set(cells[:100]) if 0 < len(cell) < 60)
+
+
+def unit_in(text: str) -> str | None:
+    """The one distance unit that a header names. Short forms count only at its end: `min_distance` is a minimum."""
+    parts = words(text)
+    clear = [word for word in parts[:-1] if len(word) > 3 or word == "km"] + list(parts[-1:])
+    units = {UNIT_WORDS[word] for word in clear if word in UNIT_WORDS}
+    return units.pop() if len(units) == 1 else None
