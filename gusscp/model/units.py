@@ -19,6 +19,14 @@ def number(value: float) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def rounded_up(value: float) -> float:
+    """The least figure that `number` writes in full and that is not below the value, rounding error aside."""
+    if value <= 0:
+        return 0.0
+    decimals = max(0, 2 - math.floor(math.log10(value)))
+    return round(math.ceil(value * 10**decimals * (1 - 1e-13)) / 10**decimals, decimals)
+
+
 def short_number(value: float) -> str:
     """Four significant digits with a word for the magnitude, for headlines."""
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
