@@ -43,9 +43,9 @@ def ranked(field: str, headers: Iterable[str]) -> list[str]:
 
 
 def column_doubt(table: RawTable, key: str, cause: str, headers: list[str], *others: Answer) -> Doubt:
-    example = f"--column {key}={headers[0] if headers else 'HEADER'}"
     answers = [Answer(f"Use {header}", {"columns": {key: header}}) for header in headers[:_MOST_ANSWERS]]
-    return Doubt("column", f"{table.label}: {cause} Choose the column ({example}).", (*answers, *others), blocks=True)
+    message = f"{table.label}: {cause} Choose the column (--column {key}=HEADER)."
+    return Doubt("column", message, (*answers, *others), blocks=True)
 
 
 def guess_columns(
@@ -112,7 +112,7 @@ def _id_column(table: RawTable, role: str, headers: list[str], travel_keys: froz
             return best
         likely += [*ids, *places, *names, *headers]
     # Repeats in a column that plainly holds ids are mistakes. Two towns may well share a name.
-    return next(iter([*likely, *(header for header in ids if is_word_for("id", header))]), "")
+    return next(iter([*likely, *(h for h in headers if is_word_for("id", h) or squashed(h) == "site")]), "")
 
 
 def _name_columns(table: RawTable, role: str, headers: list[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -9,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from gusscp.model.arrays import Bools, Floats
-from gusscp.readers.tables import Column
+from gusscp.readers.tables import Column, column_of
 from gusscp.readers.vocabulary import UNIT_WORDS
 
 
@@ -79,8 +80,21 @@ def parse_numerals(column: Column, signs: str) -> Numerals:
 
 def looks_numeric(column: Column) -> bool:
     """Judged by the first rows, for guessing what a column holds."""
-    forms = parse_numerals(Column(column.text[:50]), f"{MONEY}|{TRAVEL}|{COUNT}").forms
+    forms = _first_forms(column)
     return bool((forms >= Form.PLAIN).sum() > (forms == Form.BAD).sum())
+
+
+def has_numbers(column: Column) -> bool:
+    return bool((_first_forms(column) >= Form.PLAIN).any())
+
+
+def _first_forms(column: Column) -> NDArray[np.int8]:
+    return _forms_of(tuple(column.text[:50].to_pylist()))
+
+
+@lru_cache(maxsize=256)  # guessing asks about the same few columns many times
+def _forms_of(cells: tuple[str, ...]) -> NDArray[np.int8]:
+    return parse_numerals(column_of(cells), f"{MONEY}|{TRAVEL}|{COUNT}").forms
 
 
 def _matches(text: pa.Array, pattern: str) -> Bools:

@@ -10,7 +10,7 @@ from gusscp.model.units import KM_PER_UNIT, TIME_UNITS
 from gusscp.readers.columns import column_doubt, describe_headers, ranked
 from gusscp.readers.findings import Findings
 from gusscp.readers.matching import best_agreement, column_keys, keys_of
-from gusscp.readers.numerals import looks_numeric
+from gusscp.readers.numerals import has_numbers, looks_numeric
 from gusscp.readers.options import FIELDS, PLACE_TABLES
 from gusscp.readers.tables import RawTable
 from gusscp.readers.vocabulary import fit, is_word_for, names_outright, squashed
@@ -102,7 +102,9 @@ def _is_wide(table: RawTable, places: Mapping[str, RawTable], chosen: Mapping[st
         return True
     headers, is_narrow = table.headers[:_MOST_ENDS], len(table.headers) <= _MOST_ENDS
     if named := ranked("distance", headers):
-        has_ends = ranked("site", headers) and ranked("demand_point", headers)
+        # A matrix may have sites called North Hospital and Miles Road.
+        is_paired = repeats or _is_text(table, second) or any(names_outright("site", header) for header in headers)
+        has_ends = is_paired and ranked("site", headers) and ranked("demand_point", headers)
         is_corner = named == [first] and not _is_text(table, second)  # a matrix may be headed "km"
         if (names_outright("distance", named[0]) and not is_corner) or (has_ends and len(named) < 3 and is_narrow):
             return False
@@ -114,9 +116,8 @@ def _is_text(table: RawTable, header: str) -> bool:
 
 
 def _labels_rows(table: RawTable, header: str, places: Mapping[str, RawTable]) -> bool:
-    if header == table.headers[0] or is_word_for("id", header) or is_word_for("name", header):
-        return True
-    return _is_text(table, header) and not _is_known_id(header, places)
+    likely = header == table.headers[0] or is_word_for("id", header) or is_word_for("name", header)
+    return (likely or _is_text(table, header)) and not _is_known_id(header, places)
 
 
 def _is_known_id(header: str, places: Mapping[str, RawTable]) -> bool:
@@ -130,7 +131,8 @@ def _across(table: RawTable, down: str, places: Mapping[str, RawTable]) -> tuple
     def is_beside(header: str) -> bool:
         described = squashed(header) in ("total", "sum") or any(is_word_for(field, header) for field in _NOT_A_PLACE)
         lettered = len(header) == 1  # sites may be called X and Y
-        return ((described and not lettered) or _is_text(table, header)) and not _is_known_id(header, places)
+        wordy = _is_text(table, header) and not has_numbers(table.columns[header])
+        return ((described and not lettered) or wordy) and not _is_known_id(header, places)
 
     key = ("across", down, *(other.label for other in places.values()))
     if key not in table.memo:

@@ -113,7 +113,7 @@ def _travel_evidence(table: RawTable, others: Sequence[RawTable]) -> float:
     paired = bool(sites and points) and len({*sites, *points}) > 1
     if _is_placed(table) and any(is_word_for("lat", header) for header in headers) and not called:
         return 0
-    if paired and _has(table, "distance"):
+    if paired and (_has(table, "distance") or _lists_pairs(table)):
         return 4 + called
     if headers_are_ids(table, others) and looks_numeric(table.columns[headers[-1]]):
         return 3 + called

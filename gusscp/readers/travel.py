@@ -50,6 +50,8 @@ def read_travel(
     # A figure that was refused has been reported already, and is not also a missing route.
     _check_reach(table, matrix(~distance.empty, False), places, findings)
     _ask_about_stand_ins(table, headers["distance"], distance.values, matrices["distance"], options, findings)
+    if places["sites"].ids == places["demand"].ids:
+        _check_square(table, np.isnan(matrices["distance"]), findings)
     if orientation.arbitrary:
         _ask_which_way(table, orientation, matrices["distance"], places, findings)
     return Travel(**matrices), _unit(table, orientation, distance.sign, options.distance_unit, findings)
@@ -138,6 +140,17 @@ def _check_reach(table: RawTable, routed: np.ndarray, places: Mapping[str, Place
         findings.notes.append(f"{table.label} has no route to {names}, which can therefore serve nobody.")
     if missing := routed.size - np.count_nonzero(routed):
         findings.notes.append(f"{table.label}: {missing:,} of {routed.size:,} pairs have no route and cannot be used.")
+
+
+def _check_square(table: RawTable, blank: np.ndarray, findings: Findings) -> None:
+    """Printed distance charts leave out what is obvious to a reader, but a blank pair cannot be used."""
+    if blank.diagonal().all():
+        findings.notes.append(f"{table.label}: no place has a distance to itself, so none can serve itself. Enter 0.")
+    half = len(blank) * (len(blank) - 1) // 2
+    if half > 1 and np.count_nonzero(blank & ~blank.T) == half:
+        findings.notes.append(
+            f"{table.label}: each pair is given one way only, so the way back cannot be used. Add it."
+        )
 
 
 def _ask_about_stand_ins(

@@ -24,16 +24,17 @@ _POINT = (
 _PEOPLE = (
     "population, pop, residents, inhabitants, people, persons, patients, pupils, students, users, populacao, "
     "habitantes, moradores, pessoas, alunos, pacientes, poblacion, personas, alumnos, habitants, eleves, einwohner, "
-    "einwohnerzahl, bevolkerung, schuler, households, domicilios, hogares, menages, haushalte"
+    "einwohnerzahl, bevolkerung, schuler, all ages, households, domicilios, hogares, menages, haushalte"
 )
-_LENGTH = "distance, dist, distancia, entfernung, distanz, strecke, length, km, kilometres, metres, meters, miles"
+_LENGTH = "distance, dist, distancia, entfernung, distanz, strecke, km, kilometres, kilometers, metres, meters, miles"
 _TIME = "time, duration, tempo, duracao, tiempo, duracion, temps, duree, zeit, fahrzeit, dauer, minutes, seconds"
 # For each field, the likeliest header first.
 _HEADERS = {
-    "id": "id, code, identifier, geoid, key, ref, codigo, cod, identificador, clave, identifiant, kennung, schlussel",
-    "name": "name, label, title, nome, nombre, nom, libelle, bezeichnung",
-    "lat": "lat, latitude, latitud, breitengrad, breite, y, northing",
-    "lon": "lon, longitude, long, lng, longitud, langengrad, lange, x, easting",
+    "id": "id, code, identifier, geoid, urn, key, ref, codigo, cod, cd, identificador, clave, identifiant, kennung",
+    "name": "name, label, title, nome, nombre, nom, libelle, bezeichnung, nm",
+    "lat": "lat, latitude, latitud, breitengrad, breite, intptlat, y, point y, centroid y, ycoord, northing",
+    "lon": "lon, longitude, long, lng, longitud, langengrad, lange, intptlon, intptlong, x, point x, centroid x, "
+    "xcoord, easting",
     "fixed_cost": "fixed cost, opening cost, setup cost, custo fixo, coste fijo, costo fijo, cout fixe, couts fixes, "
     "custos fixos, costes fijos, costos fijos, fixkosten, fixe kosten, operating cost, running cost, cost, custo, "
     "coste, costo, cout, kosten",

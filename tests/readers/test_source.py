@@ -28,6 +28,20 @@ def test_a_sample_is_as_listed_and_passes_the_checks_of_an_upload(name):
     assert uploaded.notes == ()
 
 
+def test_the_teaching_sample_has_a_cap_that_matters_and_a_network_to_improve():
+    instance = read_instance("algarve")
+    problem, plans = compile_problem(instance, Scenario()), {}
+    for chosen in (list(sites) for count in range(1, 11) for sites in combinations(range(10), count)):
+        served = np.arange(40), np.take(chosen, problem.cost[:, chosen].argmin(axis=1))
+        plans[tuple(instance.sites["id"][chosen])] = (
+            problem.fixed_cost[chosen].sum() + problem.cost[served].sum(),
+            problem.fixed_emissions[chosen].sum() + problem.emissions[served].sum(),
+        )
+    cheapest, greenest = min(plans.values()), min(emissions for _, emissions in plans.values())
+    assert 1.1 * greenest < instance.defaults.suggested_cap < 0.9 * cheapest[1]
+    assert plans[instance.sites_with("existing")] > cheapest
+
+
 @pytest.mark.parametrize("travel", [(), ("travel",), ("matrix",)])
 def test_templates_read_back_without_a_word(travel):
     staged = stage([Upload(TEMPLATES[name].file_name, TEMPLATES[name].data) for name in ("sites", "demand", *travel)])

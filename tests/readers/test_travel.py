@@ -126,3 +126,24 @@ def test_a_file_that_finds_no_role_is_not_passed_over(draft, clean):
     files = {"a": clean.sites, "b": clean.demand, "c": "colour\nred\n"}
     assert "Not used: c.csv" in draft(**files).problems[0]
     assert draft(ReadOptions(sheets={"travel": ""}), **files).require().travel is None
+
+
+@pytest.mark.parametrize(
+    ("matrix", "warning"), [("a,,1,2\nb,1,,3\nc,2,3,\n", "serve itself"), ("a,0,,\nb,1,0,\nc,2,3,0\n", "one way only")]
+)
+def test_a_distance_chart_with_gaps_is_warned_of(draft, matrix, warning):
+    assert any(warning in note for note in draft(travel="km,a,b,c\n" + matrix).require().notes)
+
+
+def test_site_names_that_sound_like_headers_do_not_make_a_matrix_long(draft):
+    instance = draft(a="Town,Demand\nX,1\nY,2\n", b="Town,North Hospital,Miles Road\nX,1,2\nY,3,4\n").require()
+    assert instance.sites["id"].tolist() == ["North Hospital", "Miles Road"]
+
+
+def test_a_matrix_without_ids_down_its_side_is_not_matched_by_position(draft):
+    staged = draft(sites="id\nA\nB\n", demand="id\n1\n2\n", travel="A,B\n1,2\n2,4\n")
+    assert "ids down its first column" in staged.problems[0]
+
+
+def test_a_site_with_mostly_bad_cells_is_not_dropped(draft):
+    assert "'B' is 'x'" in draft(travel="id,A,B\np,1,x\nq,1,x\nr,1,2.5\n").problems[0]

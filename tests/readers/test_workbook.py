@@ -107,3 +107,9 @@ def test_an_open_document_error_cell_does_not_pass_for_blank(draft):
     )
     row = error + document_row(1.5, 2.5).partition(">")[2]
     assert "row 2: 'cost' is '#" in draft(book=open_document(document_row("cost", "lat", "lon"), row)).problems[0]
+
+
+def test_cells_without_addresses_count_towards_the_limit(draft, workbook):
+    book = workbook(Places={0: [1] * 1000, 1_000_000: [1]})
+    book = repacked(book, "sheet1.xml", lambda xml: re.sub(rb'<c r="\w+"', b"<c", xml))
+    assert "too large" in draft(book=book).problems[0]

@@ -36,7 +36,8 @@ def read_delimited(name: str, utf8: bytes) -> RawTable:
         raise InputError(f"{name} is empty.")
     width = len(head[position])
     check_width(name, width)
-    check_cells(name, width * utf8.count(b"\n"))
+    lines = utf8.count(b"\n") + (not utf8.endswith(b"\n"))
+    check_cells(name, width * lines)
     stream = io.BytesIO(utf8)
     records = _records(stream, delimiter)
     for _ in range(position + 1):
@@ -44,8 +45,9 @@ def read_delimited(name: str, utf8: bytes) -> RawTable:
     body, short = _regular_body(utf8, stream.tell(), delimiter, width), list[int]()
     if body is None:
         body, short = _ragged_body(name, records, width, first_row=position + 2)
-    if b'"' in utf8:
+    if position + 1 + len(body[0].text) < lines:  # some cell runs over several lines
         _check_quotes(name, utf8, body, delimiter, first_row=position + 2)
+    pa.default_memory_pool().release_unused()
     table = shaped(name, head[: position + 1], body, delimiter=delimiter)
     if (is_short := pc.is_in(pa.array(table.rows), pa.array(short, pa.int64())).to_numpy(zero_copy_only=False)).any():
         note = f"{table.at_all(is_short)}: fewer cells than the header has; the last ones count as blank."

@@ -16,6 +16,8 @@ _CHUNK_BYTES = 1 << 22
 _MOST_FLAWS = 10_000
 _CELL = rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]{1,7})(\d{1,12})["'][^>]*"""
 _FILLED = re.compile(_CELL + rb"(?<!/)>")
+_ROW_START = re.compile(rb"<(?:\w+:)?row\b")
+_CELL_END = re.compile(rb"</(?:\w+:)?c>")
 _TAG = rb"</?(?:\w+:)?"
 _ERROR = re.compile(rb"""(?=<[^>]*\bt=["']e["'])""" + _CELL + rb">(?:[^#]{0,2000}?(#[^<]{1,20})<)?")
 _UNCALCULATED = re.compile(
@@ -74,12 +76,18 @@ def _whole_rows(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
 
 def _excel_sheet(archive: zipfile.ZipFile, part: str) -> tuple[int, Flaws]:
     """The size that a sheet declares is not to be trusted, so its cells are looked at."""
-    height = width = 0
+    height = width = last_row = 0
     flaws: Flaws = {}
     for text in _whole_rows(archive, part):
         if cells := _FILLED.findall(text):
             letters, digits = zip(*cells, strict=True)
             width, height = max(width, *map(_column_number, set(letters))), max(height, *map(int, set(digits)))
+        else:  # some programs give cells no address, and they then follow one another
+            for row in _ROW_START.split(text)[1:]:
+                number = re.match(rb"""[^>]*\br=["'](\d{1,12})""", row)
+                last_row = int(number[1]) if number else last_row + 1
+                if filled := len(_CELL_END.findall(row)):
+                    height, width = max(height, last_row), max(width, filled)
         if len(flaws) < _MOST_FLAWS and (b'"e"' in text or b"'e'" in text):
             for column, row, shown in _ERROR.findall(text):
                 flaws[int(row) - 1, _column_number(column) - 1] = shown.decode(errors="replace") or "#ERROR"
