@@ -1,0 +1,114 @@
+"""How far a plan makes people travel, overall and by group."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gusscp.model.arrays import Floats, Ints
+from gusscp.model.errors import InputError
+from gusscp.model.plan import Plan
+from gusscp.model.study import Run, Study
+
+EVERYONE = "All demand"
+NO_GROUP = "No group"
+
+
+@dataclass(frozen=True, eq=False)
+class Access:
+    """Trips weighted by demand. A split point makes one trip to each of its sites, and one with no demand makes none.
+
+    Where there is no demand at all, every point counts alike.
+    """
+
+    demand: float
+    distances: Floats  # each distinct length of trip, ascending
+    shares: Floats  # the share of demand that travels no further than that
+
+    @property
+    def mean(self) -> float:
+        return float(self.distances @ np.diff(self.shares, prepend=0))
+
+    @property
+    def p90(self) -> float:
+        """The shortest distance within which 90% of demand is served."""
+        return float(self.distances[np.searchsorted(self.shares, 0.9 - 1e-12)])
+
+    @property
+    def longest(self) -> float:
+        return float(self.distances[-1])
+
+    def within(self, distance: float) -> float:
+        reached = np.searchsorted(self.distances, distance, side="right")
+        return float(self.shares[reached - 1]) if reached else 0.0
+
+    def curve(self, most: int = 300) -> tuple[Floats, Floats]:
+        """The corners of the step curve from (0, 0): all of them, or about `most`, spread evenly along both axes."""
+        keep = np.arange(len(self.distances))
+        if len(keep) > most:
+            steps = np.linspace(0, 1, most // 2)
+            keep = np.union1d(
+                np.searchsorted(self.shares, steps), np.searchsorted(self.distances, steps * self.longest)
+            )
+        return np.append(0.0, self.distances[keep]), np.append(0.0, self.shares[keep])
+
+
+def plan_of(run: Run) -> Plan:
+    if run.result.plan is None:
+        raise InputError(f"There is no plan to show. {run.result.message}".strip())
+    return run.result.plan
+
+
+def current_run(study: Study) -> Run:
+    if study.current is None:
+        raise InputError("The study has no plan yet. Solve it first.")
+    return study.current
+
+
+def access(run: Run) -> Access:
+    plan = plan_of(run)
+    return _access(plan.distance, plan.volume, plan.share)
+
+
+def access_by_group(run: Run) -> dict[str, Access]:
+    """Groups in the order of the demand table; empty if it names none."""
+    plan = plan_of(run)
+    labels = group_labels(run.question.instance.demand["group"])
+    if labels is None:
+        return {}
+    rows = pd.Series(plan.point).groupby(labels.to_numpy()[plan.point], sort=False).indices
+    return {
+        group: _access(plan.distance[rows[group]], plan.volume[rows[group]], plan.share[rows[group]])
+        for group in labels.unique()
+    }
+
+
+def group_labels(groups: pd.Series) -> pd.Series | None:
+    """Each point's group with blanks named, or None if all are blank."""
+    return groups.where(groups != "", NO_GROUP) if (groups != "").any() else None
+
+
+def point_trips(plan: Plan) -> Floats:
+    """Each demand point's trip; for a split point, the mean over its shares."""
+    return np.bincount(plan.point, plan.share * plan.distance, len(plan.point_ids)).astype(float)
+
+
+def main_sites(plan: Plan) -> Ints:
+    """For each demand point, the site that serves most of it."""
+    order = np.lexsort((-plan.share, plan.point))
+    return plan.site[order[np.searchsorted(plan.point, np.arange(len(plan.point_ids)))]]
+
+
+def round_distance(run: Run) -> float:
+    """A round distance near the 90th percentile: a starting value for "the share of demand within"."""
+    overall = access(run)
+    reach = overall.p90 or overall.longest or 1.0
+    scale = 10 ** np.floor(np.log10(reach))
+    return float(f"{max(step for step in (1, 1.5, 2, 3, 5) if step <= reach / scale + 1e-9) * scale:.2g}")
+
+
+def _access(distance: Floats, volume: Floats, share: Floats) -> Access:
+    weight = volume if volume.any() else share
+    distances, which = np.unique(distance[weight > 0], return_inverse=True)
+    served = np.cumsum(np.bincount(which, weight[weight > 0]))
+    return Access(float(volume.sum()), distances, served / served[-1])
