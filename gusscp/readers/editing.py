@@ -1,5 +1,6 @@
 """An instance with its sites or demand changed in a table editor."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -75,12 +76,14 @@ def _checked(instance: Instance, sites: pd.DataFrame, demand: pd.DataFrame, find
 def _origins(before: pd.DataFrame, after: pd.DataFrame) -> Ints:
     """Each row's former position, or -1. A row with a new id but the name and spot of one that is gone is that row."""
     origins = pd.Index(before["id"]).get_indexer(after["id"]).astype(np.int64)
-    gone = before.drop(index=origins[origins >= 0])
-    for row in np.flatnonzero(origins < 0).tolist():
-        new = after.iloc[row]
-        same_spot = gone[["lat", "lon"]].fillna(np.inf) == new[["lat", "lon"]].astype(float).fillna(np.inf)
-        if len(alike := gone.index[(gone["name"] == new["name"]) & same_spot.all(axis=1)]) == 1:
-            origins[row], gone = alike[0], gone.drop(index=alike)
+
+    def marks(table: pd.DataFrame) -> Iterator[tuple[int, tuple[object, ...]]]:
+        cells = table[["name", "lat", "lon"]].fillna(np.inf)  # NaN would not equal itself
+        return zip(table.index, cells.itertuples(index=False, name=None), strict=True)
+
+    gone = {mark: row for row, mark in marks(before.drop(index=origins[origins >= 0]))}
+    for row, mark in marks(after[origins < 0]):
+        origins[row] = gone.pop(mark, -1)
     return origins
 
 

@@ -33,7 +33,7 @@ class Published:
     @property
     def available(self) -> bool:
         """Whether it can be opened with no network."""
-        return any(path.is_file() for path in _local_paths(self.name))
+        return any(os.access(path, os.R_OK) for path in _local_paths(self.name))
 
 
 CATALOGUE = {
