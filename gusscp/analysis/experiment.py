@@ -19,7 +19,6 @@ from gusscp.model.study import Question
 from gusscp.solvers.clock import Clock
 
 RUNS = 5
-INSTANCE_OF_FIXED_COST = {7_500: "cap101", 12_500: "cap102", 17_500: "cap103", 25_000: "cap104"}
 
 
 class PrintedRow(NamedTuple):
@@ -44,13 +43,30 @@ PRINTED = (
 )
 
 
+def fits_experiment(instance: Instance) -> bool:
+    """cap101 to cap104 differ in their fixed cost alone, so any one of them serves."""
+    shape = len(instance.sites), len(instance.demand), instance.demand["demand"].sum()
+    return shape == (25, 50, 58_268) and instance.units.distance == "miles"
+
+
+def experiment_table(ours: pd.DataFrame) -> pd.DataFrame:
+    """The printed table beside the rows that have been run so far."""
+    printed, ours = pd.DataFrame(PRINTED), ours.reindex(range(len(PRINTED)), columns=["optimum", "ga"]).astype(float)
+    table = {"Row": printed.index + 1, "Fixed cost": printed["fixed_cost"], "Cap": printed["cap"]}
+    for source, rows in (("Here", ours), ("Paper", printed)):
+        table[f"{source}: optimum"], table[f"{source}: GA"] = rows["optimum"], rows["ga"]
+        table[f"{source}: gap (%)"] = (100 * (rows["ga"] / rows["optimum"] - 1)).clip(lower=0).round(2)
+    return pd.DataFrame(table)
+
+
 def paper_experiment(
-    instances: dict[str, Instance], settings: Settings, clock: Clock, report: Callable[[pd.DataFrame], object]
+    cities: Instance, settings: Settings, clock: Clock, report: Callable[[pd.DataFrame], object]
 ) -> pd.DataFrame:
     """For each printed row, the proven optimum and the mean cost of five runs of the paper's GA (NaN if none)."""
     rows = []
     for printed in PRINTED:
-        instance = instances[INSTANCE_OF_FIXED_COST[printed.fixed_cost]]
+        fixed_cost = (cities.sites["fixed_cost"] > 0) * float(printed.fixed_cost)
+        instance = replace(cities, sites=cities.sites.assign(fixed_cost=fixed_cost))
         scenario = Scenario(alpha=1, beta=2, cap=printed.cap)
         exact = answer(Question(instance, scenario, Settings(gap=1e-7)), clock)
         tries = [replace(settings, solver="paper-ga", seed=(settings.seed + run) % 2**63) for run in range(RUNS)]

@@ -92,7 +92,8 @@ def trace_frontier(
     if (floor := green.pop().best) and floor.cost < plan.emissions * (1 - SAME) and not clock.expired():
         if report:
             report(Frontier(question, efficient(found)))
-        caps, greenest = np.linspace(plan.emissions, floor.cost, points)[1:].tolist(), totalled(problem, floor)
+        caps = _caps(plan.emissions, floor.cost, points)
+        greenest = totalled(problem, floor)
         # Each thread takes every other cap and reuses only its own work, so that a run can be repeated exactly.
         together(
             *(
@@ -113,6 +114,12 @@ def efficient(results: list[Result]) -> tuple[Result, ...]:
                 kept.pop()
             kept.append((cost, emissions, result))
     return tuple(result for _, _, result in kept)
+
+
+def _caps(highest: float, floor: float, points: int) -> list[float]:
+    """Evenly spaced below the highest, and rounded to a hundredth of their spacing or finer, but for the floor."""
+    decimals = 2 - math.floor(math.log10((highest - floor) / (points - 1)))
+    return [*(round(cap, decimals) for cap in np.linspace(highest, floor, points)[1:-1].tolist()), floor]
 
 
 def _greenest(problem: Problem, settings: Settings, clock: Clock) -> Search:

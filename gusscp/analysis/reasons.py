@@ -9,6 +9,7 @@ from gusscp.model.errors import InputError
 from gusscp.model.plan import Plan
 from gusscp.model.problem import compile_problem
 from gusscp.model.result import Result
+from gusscp.model.scenario import Scenario
 from gusscp.model.study import Question, Run
 from gusscp.model.units import percent, tonnes
 from gusscp.solvers import auto
@@ -24,7 +25,8 @@ MOST_ALTERNATIVES = 20
 class Alternative:
     """Another answer set against a run's plan. Without a plan of its own, the changes are None."""
 
-    run: Run
+    scenario: Scenario
+    result: Result
     extra_cost: float | None
     extra_emissions: float | None
     opens: tuple[str, ...]  # ids
@@ -82,7 +84,9 @@ def _compared(run: Run, other: Run, opening: str, forced: str | None = None) -> 
     before, after, instance = run.result.plan, other.result.plan, run.question.instance
     if not before or not after:
         verdict = "there is no plan" if other.result.status == "infeasible" else "no plan was found"
-        return Alternative(other, None, None, (), (), f"{opening}, {verdict}. {other.result.message}")
+        return Alternative(
+            other.question.scenario, other.result, None, None, (), (), f"{opening}, {verdict}. {other.result.message}"
+        )
     cost, emissions = after.cost - before.cost, after.emissions - before.emissions
     opens = tuple(site for site in after.open_sites if site not in set(before.open_sites))
     closes = tuple(site for site in before.open_sites if site not in set(after.open_sites))
@@ -104,4 +108,4 @@ def _compared(run: Run, other: Run, opening: str, forced: str | None = None) -> 
         if (others := [names[site] for site in sites if site != forced])
     ]
     sentence += f" It {', and '.join(moves)}." if moves else ""
-    return Alternative(other, cost, emissions, opens, closes, sentence)
+    return Alternative(other.question.scenario, other.result, cost, emissions, opens, closes, sentence)

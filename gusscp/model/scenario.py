@@ -56,6 +56,9 @@ class Scenario:
             object.__setattr__(self, name, tuple(dict.fromkeys(map(str, [ids] if isinstance(ids, str) else ids))))
         if problems := self._bad_figures() or self._contradictions():
             raise InputError(*problems)
+        for name in ("min_sites", "max_sites"):
+            if (count := getattr(self, name)) is not None:
+                object.__setattr__(self, name, int(count))
 
     def _bad_figures(self) -> list[str]:
         problems = []
@@ -77,7 +80,7 @@ class Scenario:
             (both, f"A site cannot be both required and excluded: {', '.join(both)}."),
             (
                 (self.min_sites or 0) > (self.max_sites or math.inf),
-                f"The least number of sites ({self.min_sites}) is above the most ({self.max_sites}).",
+                f"The least number of sites ({self.min_sites or 0:g}) is above the most ({self.max_sites or 0:g}).",
             ),
             (
                 self.cap is not None and self.cap_below is not None,

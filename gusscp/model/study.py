@@ -17,7 +17,7 @@ class Question:
     settings: Settings = field(default_factory=Settings)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Run:
     question: Question
     result: Result

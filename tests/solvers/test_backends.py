@@ -1,0 +1,36 @@
+"""Whatever a native solver does, the caller gets control back and keeps its plan."""
+
+import os
+import time
+
+import pytest
+
+from gusscp.model.settings import Settings
+from gusscp.solvers import backends
+from gusscp.solvers.clock import Clock
+from gusscp.solvers.run import solve_problem
+from tests.brute_force import make_problem
+
+PROBLEM = make_problem([[1, 3], [4, 1]], [[10, 2], [1, 9]], [5, 6], cap=9.0)
+
+
+def hang(*_):
+    time.sleep(3600)
+
+
+def crash(*_):
+    os._exit(1)
+
+
+def chatter(*args):
+    os.write(1, b"noise")
+    return backends.SCIP.solve(*args)
+
+
+@pytest.mark.parametrize("misbehaviour", [hang, crash, chatter])
+def test_a_misbehaving_solver_costs_no_plan(misbehaviour, monkeypatch, capfd):
+    with monkeypatch.context() as patch:
+        patch.setattr(backends, "SCIP", backends.SCIP._replace(solve=misbehaviour))
+        assert solve_problem(PROBLEM, Settings(solver="mip", time_limit=2), Clock()).plan.emissions <= 9
+    assert solve_problem(PROBLEM, Settings(solver="mip"), Clock()).status == "optimal"
+    assert capfd.readouterr().out == ""

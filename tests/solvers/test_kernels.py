@@ -1,0 +1,104 @@
+"""Each kernel against a slow and obvious twin."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, strategies
+
+from gusscp.solvers.clock import Clock
+from gusscp.solvers.kernels.assignment import efficient_options
+from gusscp.solvers.kernels.relaxation import FREE, OPEN
+from gusscp.solvers.local_search import estimates
+from gusscp.solvers.relaxation import Region, first_multipliers, penalties, relax, whole_region
+from gusscp.solvers.search import Search
+from gusscp.solvers.space import index
+from tests.brute_force import cost_with, make_problem, random_problem, site_sets
+
+seeds = given(strategies.integers(0, 2**32))
+
+
+def dense_problem(seed, points=12, sites=9, **rules):
+    rng = np.random.default_rng(seed)
+    values = [rng.integers(0, 9, shape) for shape in ((points, sites), (points, sites), sites)]
+    return make_problem(*values, fixed_emissions=rng.random(sites), **rules), rng
+
+
+@seeds
+def test_floors_lie_under_all_that_follows(seed):
+    space = index(random_problem(seed, rules=True, wild=True))
+    for point, (first, last) in enumerate(itertools.pairwise(space.start)):
+        pairs = space.pairs[first:last]
+        assert sorted(pairs["site"]) == np.flatnonzero(space.usable[point]).tolist()
+        for name in ("cost", "emissions"):
+            assert all(pairs[f"{name}_floor"][k] <= pairs[name][k:].min() for k in range(len(pairs)))
+
+
+@seeds
+def test_options_are_the_undominated_open_sites(seed):
+    problem, rng = dense_problem(seed)
+    space, is_open = index(problem), rng.random(9) < 0.6
+    first, _, cost, emissions = efficient_options(space.start, space.pairs, is_open, True)
+    for point, (begin, end) in enumerate(itertools.pairwise(first)):
+        pairs = set(zip(problem.cost[point, is_open], problem.emissions[point, is_open], strict=True))
+        best = [p for p in sorted(pairs) if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in pairs)]
+        assert list(zip(cost[begin:end], emissions[begin:end], strict=True)) == best
+
+
+@pytest.mark.parametrize("options", [{}, {"whole": True, "sites": 4}, {"capacities": True, "sites": 4}])
+@seeds
+def test_assignment_is_exact_for_every_set_of_sites(options, seed):
+    problem = random_problem(seed, **options)
+    search = Search(index(problem), Clock(), 0)
+    for is_open in site_sets(problem):
+        found, expected = search.exact(search.relaxed(is_open)), cost_with(problem, is_open)
+        assert found.feasible(search.space) == (expected is not None)
+        if expected is not None:
+            assert found.cost == pytest.approx(expected, rel=1e-7, abs=1e-9 * search.space.cost_ceiling)
+            assert found.bound <= expected * (1 + 1e-9)
+            assert "capacities" in options or len(found.point) <= len(problem.demand) + 1
+
+
+@seeds
+def test_every_move_is_valued_as_if_it_were_made(seed):
+    problem, rng = dense_problem(seed, cap=30.0)
+    is_open = np.arange(9) < rng.integers(2, 8)
+    table = estimates(index(problem), is_open, [0.7], 0.7, None)
+    for row, column in itertools.product(range(is_open.sum() + 1), [*np.flatnonzero(~is_open), 9]):
+        after = np.append(is_open, False)
+        after[row] &= row == is_open.sum()
+        after[column] = True
+        after = after[:9]
+        priced = (problem.cost + 0.7 * problem.emissions)[:, after].min(1).sum()
+        priced += (problem.fixed_cost + 0.7 * problem.fixed_emissions)[after].sum()
+        assert table[row, column] == pytest.approx(priced - 0.7 * 30)
+
+
+@given(strategies.integers(0, 2**32), strategies.integers(1, 80))
+def test_the_sparse_bound_equals_the_dense_formula(seed, iterations):
+    problem, _ = dense_problem(seed, sites=25, cap=30.0, min_sites=3, max_sites=5)
+    search = Search(index(problem), Clock(), 0)
+    found = relax(search, whole_region(search), first_multipliers(search), iterations)
+    v, price = found.multipliers.v, found.multipliers.price
+    rho = problem.fixed_cost + price * problem.fixed_emissions
+    rho = np.sort(rho + np.minimum(0, problem.cost + price * problem.emissions - v[:, None]).sum(0))
+    expected = v.sum() - price * 30 + min(rho[:count].sum() for count in (3, 4, 5))
+    assert found.bound == pytest.approx(expected, abs=1e-6 * (1 + price))
+
+
+@seeds
+def test_penalties_match_enumeration(seed):
+    rng = np.random.default_rng(seed)
+    state, rho = rng.choice([-1, 0, 0, 0, 1], 7).astype(np.int8), rng.integers(-3, 4, 7).astype(float)
+    if not (region := Region(state, *sorted(rng.integers(0, 8, 2))).tidied()):
+        return
+    sets = np.array(list(itertools.product([False, True], repeat=7)))
+    sets = sets[(sets == (region.state == OPEN))[:, region.state != FREE].all(1)]
+    sets = sets[(region.least <= sets.sum(1)) & (sets.sum(1) <= region.most)]
+    extra = sets @ rho - (sets @ rho).min()
+    to_open, to_close, by_count = penalties(region, rho)
+    for site in np.flatnonzero(region.state == FREE):
+        assert to_open[site] == extra[sets[:, site]].min(initial=math.inf)
+        assert to_close[site] == extra[~sets[:, site]].min(initial=math.inf)
+    assert by_count.tolist() == [extra[sets.sum(1) == count].min() for count in range(region.least, region.most + 1)]
