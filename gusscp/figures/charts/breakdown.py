@@ -1,0 +1,92 @@
+"""Where a plan's cost and emissions come from: by cause, or by site."""
+
+from collections.abc import Callable
+
+import numpy as np
+import plotly.graph_objects as go
+
+from gusscp.analysis.access import plan_of
+from gusscp.analysis.tables import headed
+from gusscp.figures import theme
+from gusscp.figures.charts.base import EMISSIONS_AXIS, chart, literal, tooltip
+from gusscp.model.arrays import Floats
+from gusscp.model.study import Run
+from gusscp.model.units import percent, short_number, tonnes
+
+MOST_SITES = 12
+OPENING, SERVING, TRAVEL = "Keeping sites open", "Serving demand", "Travel"
+KEYS = {OPENING: "Sites", SERVING: "Service", TRAVEL: "Travel"}  # short enough for one line in half the page
+COLOURS = {OPENING: theme.PRIMARY, SERVING: theme.TINT, TRAVEL: theme.AMBER}
+
+
+def cost_breakdown(run: Run, *, by_site: bool = False) -> go.Figure:
+    plan, units = plan_of(run), run.question.instance.units
+    parts = {OPENING: plan.site_fixed_cost, TRAVEL: _per_site(run, plan.row_cost)}
+    if by_site:
+        return _by_site(run, parts, units.money, headed("Cost", units.currency))
+    return _by_cause(parts, lambda value: units.money(value, short=True))
+
+
+def emissions_breakdown(run: Run, *, by_site: bool = False) -> go.Figure:
+    plan, instance = plan_of(run), run.question.instance
+    alpha = instance.sites["alpha"].fillna(run.question.scenario.with_defaults(instance).alpha).to_numpy(float)
+    serving = alpha[plan.site] * plan.volume
+    parts = {
+        OPENING: plan.site_fixed_emissions,
+        SERVING: _per_site(run, serving),
+        TRAVEL: _per_site(run, np.maximum(0, plan.row_emissions - serving)),
+    }
+    return _by_site(run, parts, tonnes, EMISSIONS_AXIS) if by_site else _by_cause(parts, tonnes)
+
+
+def _per_site(run: Run, values: Floats) -> Floats:
+    return np.bincount(plan_of(run).site, values, len(run.question.instance.sites)).astype(float)
+
+
+def _by_cause(parts: dict[str, Floats], write: Callable[[float], str]) -> go.Figure:
+    totals = [float(values.sum()) for values in parts.values()]
+    whole = sum(totals) or 1.0
+    figure = chart(
+        140,
+        xaxis={"visible": False, "range": [0, 1.02 * max(totals) or 1], "fixedrange": True},
+        yaxis={"visible": False, "range": [2.25, -0.75], "fixedrange": True},
+        margin={"l": 0, "r": 0, "t": 0, "b": 0},
+    )
+    figure.add_bar(x=totals, orientation="h", width=0.36, marker_color=[COLOURS[p] for p in parts], hoverinfo="skip")
+    for row, (part, total) in enumerate(zip(parts, totals, strict=True)):
+        text = f"{part}  <b>{literal(write(total))}</b> · {percent(total / whole)}"
+        figure.add_annotation(text=text, x=0, y=row - 0.42, xanchor="left", showarrow=False, borderpad=0)
+    return figure
+
+
+def _by_site(run: Run, parts: dict[str, Floats], write: Callable[[float], str], title: str) -> go.Figure:
+    opened, total = np.flatnonzero(plan_of(run).is_open), np.sum(list(parts.values()), axis=0)
+    top = opened[np.argsort(-total[opened], kind="stable")][:MOST_SITES]
+    names = run.question.instance.sites["name"].iloc[top].tolist()
+    figure = chart(
+        80 + 24 * len(top),
+        title + (f", top {len(top)} of {len(opened):,} sites" if len(opened) > len(top) else ""),
+        barmode="stack",
+        showlegend=True,
+        legend={"orientation": "h", "xref": "container", "yref": "container", "x": 0, "y": 1, "yanchor": "top"},
+        xaxis={"showticklabels": False, "showgrid": False, "range": [0, 1.45 * total.max() or 1]},
+        yaxis={
+            "tickvals": list(range(len(top))),
+            "ticktext": [literal(theme.shortened(name, 22)) for name in names],
+            "range": [len(top) - 0.5, -0.5],
+            "showgrid": False,
+        },
+    )
+    for part, values in parts.items():
+        if values.any():
+            tips = [
+                tooltip(name, f"{part}: {write(values[site])}", f"In all: {write(total[site])}")
+                for name, site in zip(names, top, strict=True)
+            ]
+            style = {"orientation": "h", "marker_color": COLOURS[part], "hoverinfo": "text"}
+            figure.add_bar(x=values[top].tolist(), name=KEYS[part], hovertext=tips, **style)
+    ends = {"x": total[top].tolist(), "text": [f" {short_number(value)}" for value in total[top]]}
+    figure.add_scatter(
+        mode="text", textposition="middle right", hoverinfo="skip", showlegend=False, cliponaxis=False, **ends
+    )
+    return figure

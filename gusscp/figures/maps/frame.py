@@ -1,0 +1,69 @@
+"""The part of the world that a map shows, in the Web Mercator projection."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gusscp.model.arrays import Floats
+
+WORLD_PIXELS = 512  # the width of the world at zoom 0
+POLAR_LIMIT = 85.05
+MARGIN = 34  # pixels left clear around the data, for markers and labels
+LONE_PLACE_ZOOM = 7.0
+CLOSEST_ZOOM = 16.0
+
+
+@dataclass(frozen=True)
+class Frame:
+    lon: float
+    lat: float
+    zoom: float
+    width: int
+    height: int
+
+    @property
+    def pixels_per_degree(self) -> float:
+        return WORLD_PIXELS * 2**self.zoom / 360
+
+    @property
+    def decimals(self) -> int:
+        """Enough to place a mark to a thirtieth of a pixel, so that zooming in does not show the rounding."""
+        return max(2, math.ceil(math.log10(30 * self.pixels_per_degree)))
+
+    def placed(self, lon: Floats, lat: Floats) -> Floats:
+        """Rows of (lon, lat), with longitudes that run on past ±180 so that neighbours stay neighbours."""
+        return np.column_stack([(lon - self.lon + 180) % 360 - 180 + self.lon, np.clip(lat, -POLAR_LIMIT, POLAR_LIMIT)])
+
+    def pixels(self, positions: Floats) -> Floats:
+        """Rows of (x, y) from the top left corner."""
+        east, north = positions[:, 0] - self.lon, _northing(positions[:, 1]) - _northing(self.lat)
+        return np.column_stack([east, -north]) * self.pixels_per_degree + [self.width / 2, self.height / 2]
+
+    def window(self, times: float) -> tuple[float, float, float, float]:
+        """West, south, east and north of the view made `times` as wide and high."""
+        across, up = (times * side / 2 / self.pixels_per_degree for side in (self.width, self.height))
+        south, north = (_latitude(np.clip(_northing(self.lat) + step, -180, 180)) for step in (-up, up))
+        return self.lon - min(across, 360), south, self.lon + min(across, 360), north
+
+
+def fitted(lon: Floats, lat: Floats, width: int, height: int) -> Frame:
+    """The closest view that holds every position, going the short way round the globe."""
+    around = np.sort(lon % 360)
+    gaps = np.diff(around, append=around[0] + 360)
+    widest = int(gaps.argmax())
+    across = max(0.0, 360 - gaps[widest])
+    centre = (around[widest] - across / 2 + 180) % 360 - 180
+    south, north = _northing(lat.min()), _northing(lat.max())
+    degrees_per_pixel = max(across / max(width - 2 * MARGIN, 1), (north - south) / max(height - 2 * MARGIN, 1))
+    zoom = math.log2(360 / WORLD_PIXELS / degrees_per_pixel) if degrees_per_pixel > 1e-12 else LONE_PLACE_ZOOM
+    return Frame(float(centre), _latitude((south + north) / 2), min(zoom, CLOSEST_ZOOM), width, height)
+
+
+def _northing(lat: Floats | float) -> Floats:
+    """Mercator's y, in degrees of longitude."""
+    return np.degrees(np.arcsinh(np.tan(np.radians(np.clip(lat, -POLAR_LIMIT, POLAR_LIMIT)))))
+
+
+def _latitude(northing: Floats | float) -> float:
+    return float(np.degrees(np.arctan(np.sinh(np.radians(northing)))))
