@@ -1,0 +1,48 @@
+"""Exports by file suffix, and saved studies on disk."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from gusscp.analysis.access import current_run
+from gusscp.analysis.tables import assignment_table
+from gusscp.export.briefing import briefing_html
+from gusscp.export.csv_table import csv_bytes
+from gusscp.export.geojson import geojson_bytes
+from gusscp.export.study_archive import check_file_size
+from gusscp.export.study_file import dump_study, load_study
+from gusscp.export.workbook import workbook_bytes
+from gusscp.model.errors import InputError
+from gusscp.model.study import Study
+
+STUDY_SUFFIX = ".gusscp"
+EXPORTS: dict[str, Callable[[Study], bytes]] = {
+    STUDY_SUFFIX: dump_study,
+    ".html": briefing_html,
+    ".xlsx": workbook_bytes,
+    ".geojson": lambda study: geojson_bytes(current_run(study)),
+    ".csv": lambda study: csv_bytes(assignment_table(current_run(study))),
+}
+
+
+def exporter(path: Path) -> Callable[[Study], bytes]:
+    """The export that a file's suffix asks for. Call it before a long solve, to refuse a wrong name early."""
+    if path.suffix.lower() not in EXPORTS:
+        raise InputError(f"Cannot tell what to write to {path.name}. End its name with one of {', '.join(EXPORTS)}.")
+    return EXPORTS[path.suffix.lower()]
+
+
+def write_export(study: Study, path: Path) -> None:
+    data = exporter(path)(study)
+    try:
+        path.write_bytes(data)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+
+
+def read_study(path: Path) -> Study:
+    try:
+        check_file_size(path.name, path.stat().st_size)
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    return load_study(data, path.name)

@@ -1,0 +1,140 @@
+"""A whole study as one file of plain data, audited on opening. docs/exports.md gives the layout."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from gusscp.analysis.tradeoff import frontier_plans
+from gusscp.export.study_archive import DamageError, Packer, Unpacker, require
+from gusscp.export.study_data import pack_instance, unpack_instance
+from gusscp.export.study_records import plain, restored, typed
+from gusscp.export.study_results import ResultReader, pack_result
+from gusscp.model.errors import AuditError, InputError
+from gusscp.model.instance import Instance
+from gusscp.model.scenario import Scenario
+from gusscp.model.settings import Settings
+from gusscp.model.study import Frontier, Question, Run, Study
+from gusscp.resources import VERSION
+
+FORMAT = "gusscp-study"
+FORMAT_VERSION = 1
+MOST_KEPT = 200
+
+
+@dataclass(frozen=True)
+class SavedQuestion:
+    instance: int  # a position in the file's instances
+    scenario: Scenario
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class SavedRun:
+    question: SavedQuestion
+    result: dict
+
+
+@dataclass(frozen=True)
+class SavedFrontier:
+    question: SavedQuestion
+    points: tuple[dict, ...]
+    failure: dict | None
+
+
+@dataclass(frozen=True)
+class SavedStudy:
+    format: str
+    format_version: int
+    software_version: str
+    instances: tuple[dict, ...]
+    question: SavedQuestion
+    current: SavedRun | None
+    kept: dict[str, SavedRun]
+    frontier: SavedFrontier | None
+
+
+def dump_study(study: Study) -> bytes:
+    _check_kept(len(study.kept))
+    packer, positions = Packer(), dict[Instance, int]()
+
+    def question(asked: Question) -> SavedQuestion:
+        return SavedQuestion(positions.setdefault(asked.instance, len(positions)), asked.scenario, asked.settings)
+
+    def run(solved: Run) -> SavedRun:
+        return SavedRun(question(solved.question), pack_result(solved.result, packer))
+
+    def frontier(traced: Frontier) -> SavedFrontier:
+        points = tuple(pack_result(point, packer) for point in traced.points)
+        failure = pack_result(traced.failure, packer) if traced.failure else None
+        return SavedFrontier(question(traced.question), points, failure)
+
+    saved = SavedStudy(
+        FORMAT,
+        FORMAT_VERSION,
+        VERSION,
+        question=question(study.question),
+        current=run(study.current) if study.current else None,
+        kept={name: run(kept) for name, kept in study.kept.items()},
+        frontier=frontier(study.frontier) if study.frontier else None,
+        instances=tuple(pack_instance(instance, packer) for instance in positions),  # last: the others fill it
+    )
+    return packer.pack(plain(saved))
+
+
+def load_study(data: bytes, name: str) -> Study:
+    """`name` is the file's, for messages. Raises InputError for anything but a sound study."""
+    try:
+        unpacker = Unpacker(data, name)
+        document = typed(dict, unpacker.document(), "the study")
+        _check_format(document, name)
+        try:
+            return _study(restored(SavedStudy, document), unpacker)
+        except (InputError, AuditError) as error:
+            raise InputError(f"{name} cannot be opened. {' '.join(str(error).splitlines())}") from error
+    except DamageError as error:
+        raise InputError(f"{name} is damaged and cannot be opened: {error}.") from error
+
+
+def _check_format(document: dict[str, Any], name: str) -> None:
+    if document.get("format") != FORMAT:
+        raise InputError(f"{name} is not a saved GUSSCP study.")
+    version = typed(int, document.get("format_version"), "format_version")
+    require(version >= 1, "its format version is out of range")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{name} was saved by a newer GUSSCP, in format {version}. This is GUSSCP {VERSION}, which reads format "
+            f"{FORMAT_VERSION}. Update GUSSCP to open it."
+        )
+
+
+def _check_kept(count: int) -> None:
+    if count > MOST_KEPT:
+        raise InputError(f"A saved study holds at most {MOST_KEPT} kept scenarios, and this one has {count:,}.")
+
+
+def _study(saved: SavedStudy, unpacker: Unpacker) -> Study:
+    _check_kept(len(saved.kept))
+    instances, reader = [unpack_instance(record, unpacker) for record in saved.instances], ResultReader(unpacker)
+
+    def question(asked: SavedQuestion) -> Question:
+        require(0 <= asked.instance < len(instances), "a scenario's data is missing")
+        return Question(instances[asked.instance], asked.scenario, asked.settings)
+
+    def run(solved: SavedRun) -> Run:
+        return Run(question(solved.question), reader.result(solved.result, question(solved.question)))
+
+    def frontier(traced: SavedFrontier) -> Frontier:
+        asked = question(traced.question)
+        failure = reader.result(traced.failure, asked) if traced.failure else None
+        whole = Frontier(asked, tuple(reader.result(point, asked) for point in traced.points), failure)
+        plans = frontier_plans(whole)
+        ordered = all(one.cost <= other.cost and one.emissions >= other.emissions for one, other in pairwise(plans))
+        require(ordered and len(plans) == len(whole.points), "the frontier's plans are missing or out of order")
+        return whole
+
+    return Study(
+        question(saved.question),
+        run(saved.current) if saved.current else None,
+        {name: run(kept) for name, kept in saved.kept.items()},
+        frontier(saved.frontier) if saved.frontier else None,
+    )
