@@ -1,1 +1,38 @@
-"""Where to put public facilities under a carbon cap."""
+"""Where to put public facilities under a carbon cap.
+
+These names are the public interface. Whatever else the package holds may change in any release.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from gusscp.model.errors import InputError
+from gusscp.model.scenario import Scenario
+from gusscp.model.settings import GaParameters, PaperGaParameters
+
+if TYPE_CHECKING:
+    from gusscp.api import Analysis, analyse, frontier, open_study, read, solve
+
+__all__ = [
+    "Analysis",
+    "GaParameters",
+    "InputError",
+    "PaperGaParameters",
+    "Scenario",
+    "analyse",
+    "frontier",
+    "open_study",
+    "read",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> object:
+    """Loaded on first use, so that worker processes start without the readers, figures and exports."""
+    if name not in __all__:
+        raise AttributeError(f"module 'gusscp' has no attribute {name!r}")
+    return getattr(import_module("gusscp.api"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
