@@ -6,4 +6,5 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parent
 ROOT = _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.parent
 SAMPLE_DATA = ROOT / "sample_data"
+GUIDE = ROOT / "pages" / "guide.md"
 VERSION = version("gusscp")

@@ -1,0 +1,84 @@
+"""The parts of the Compare page."""
+
+from typing import Any
+
+import streamlit as st
+
+from gusscp.analysis.comparison import Comparison, compare, comparison_sentence, figure_table, group_table, trip_table
+from gusscp.analysis.summary import named, recommendation
+from gusscp.figures.charts.access import access_comparison_chart
+from gusscp.figures.maps.deck import Map, comparison_map
+from gusscp.model.study import Run
+from gusscp.ui.drawing import show_chart, show_map
+from gusscp.ui.fields import button, view
+from gusscp.ui.progress import await_quietly, settle
+from gusscp.ui.take_home import csv_button
+from gusscp.ui.text import aside, facts, figures, lead, plain, show_table
+from gusscp.ui.workspace import Workspace
+
+CURRENT, TODAY, CHEAPEST = "The current plan", "Today's network", "The cheapest plan"
+
+
+def choose(workspace: Workspace) -> dict[str, Run] | None:
+    """Two runs by name, the one before and the one after."""
+    settle(workspace, workspace.today())
+    await_quietly(workspace, workspace.today(), workspace.jobs.get("plan"))
+    built_in = {TODAY: workspace.today_run(), CHEAPEST: workspace.cheapest(), CURRENT: workspace.current}
+    kept = {f"{name} (kept)" if name in built_in else name: run for name, run in workspace.kept.items()}
+    runs = {name: run for name, run in (kept | built_in).items() if run and run.result.plan}
+    if len(runs) < 2:
+        st.info("Two plans are needed. Solve one, keep it under a name, change the inputs, and come back.")
+        return None
+    names = list(runs)
+    left, right = st.columns(2)
+    with left:
+        before = view(workspace, st.selectbox, "From", "before", names[0], options=names)
+    with right:
+        second = names[1] if len(kept) > 1 else names[-1]
+        after = view(workspace, st.selectbox, "To", "after", second, options=names)
+    if CURRENT in (before, after) and workspace.out_of_date:
+        st.warning("The current plan is out of date: the inputs have changed since it was found.")
+    if before == after:
+        st.info("Choose two different plans.")
+        return None
+    return {before: runs[before], after: runs[after]}
+
+
+def side_by_side(workspace: Workspace, runs: dict[str, Run]) -> None:
+    found = compare(*runs.values())
+    before, after = (name[0].lower() + name[1:] if name in (CURRENT, TODAY, CHEAPEST) else name for name in runs)
+    lead(comparison_sentence(found, before, after))
+    chief = ((label, found.figures[label]) for label in ("Total cost", "Emissions", "Sites open", "Mean trip"))
+    figures((label, str(figure.after), str(figure)) for label, figure in chief)
+    show_map(workspace, "comparison", _map, tuple(runs.values()))
+    changes = {"Opened": found.opened, "Closed": found.closed, "Kept": found.kept}
+    facts((label, named(list(sites.values()), 30) or "None") for label, sites in changes.items())
+    st.header("All figures", anchor=False)
+    show_table(figure_table(found, *runs), "The figures of both plans")
+    _travel(found, runs)
+
+
+def _map(runs: tuple[Run, Run], **size: Any) -> Map:
+    return comparison_map(compare(*runs), **size)
+
+
+def _travel(found: Comparison, runs: dict[str, Run]) -> None:
+    if found.trips.empty:
+        return
+    st.header("Who travels further, and who less far?", anchor=False)
+    show_table(group_table(found), "Trips by group")
+    show_chart(access_comparison_chart(runs), "The share of demand within each distance, under both plans")
+    if len(places := trip_table(found)):
+        aside("The places whose trip changes, the worst hit first.")
+        show_table(places, "The places whose trip changes")
+        csv_button("Download these places (CSV)", lambda: places, "trips.csv")
+
+
+def kept_scenarios(workspace: Workspace) -> None:
+    if workspace.kept:
+        st.header("Kept scenarios", anchor=False)
+    for rank, (name, run) in enumerate(workspace.kept.items()):
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            st.markdown(f"**{plain(name)}** · {plain(recommendation(run))}", width="stretch")
+            button("Make current", workspace.adopt, run, key=f"adopt-{rank}")
+            button("Remove", workspace.kept.pop, name, None, key=f"remove-{rank}")

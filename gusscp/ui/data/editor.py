@@ -1,0 +1,105 @@
+"""The data that is open: its map, its labels, and its tables to change."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from gusscp.figures.maps.deck import data_map
+from gusscp.model.errors import InputError
+from gusscp.model.instance import STATUSES, Instance
+from gusscp.model.units import DISTANCE_UNITS, EMISSIONS_UNIT, counted
+from gusscp.readers.editing import edited, new_pairs
+from gusscp.ui.data.matching import FIELD_NAMES
+from gusscp.ui.data.upload import PLAN_PAGE
+from gusscp.ui.drawing import show_map
+from gusscp.ui.fields import field
+from gusscp.ui.take_home import csv_button
+from gusscp.ui.text import aside, bullets, lead
+from gusscp.ui.workspace import Workspace
+
+MOST_PAIRS_TO_TYPE = 5_000
+
+
+def editor(workspace: Workspace) -> None:
+    instance = workspace.instance
+    size = f"{counted(len(instance.sites), 'site')} and {counted(len(instance.demand), 'demand point')}"
+    lead(f"{instance.name}: {size}, with {instance.units.volume(instance.demand['demand'].sum())}.")
+    aside("Change a cell, add a row at the bottom, or tick rows and delete them. Then apply the changes.")
+    sites_tab, demand_tab = st.tabs(["Sites", "Demand points"])
+    with sites_tab:
+        sites = _table(instance, "sites")
+    with demand_tab:
+        demand = _table(instance, "demand")
+    if not (sites.equals(instance.sites) and demand.equals(instance.demand)):
+        try:
+            _apply(workspace, sites, demand)
+        except InputError as error:
+            st.error(f"**The changes cannot be applied yet.**\n\n{bullets(error.problems)}")
+    _labels(workspace)
+    show_map(workspace, "data", data_map, instance)
+    if instance.notes:
+        st.markdown(bullets(instance.notes))
+
+
+def _table(instance: Instance, role: str) -> pd.DataFrame:
+    table, units = getattr(instance, role), instance.units
+    unit = {
+        "fixed_cost": units.currency,
+        "fixed_emissions": EMISSIONS_UNIT,
+        "capacity": units.demand,
+        "demand": units.demand,
+    }
+    columns = {}
+    for name in table:
+        label = FIELD_NAMES[name] + (f" ({unit[name]})" if unit.get(name) else "")
+        if name == "status":
+            columns[name] = st.column_config.SelectboxColumn(label, options=STATUSES, default="candidate")
+        elif pd.api.types.is_numeric_dtype(table[name]):
+            columns[name] = st.column_config.NumberColumn(label, format="localized" if name in unit else "%.6f")
+        else:
+            columns[name] = st.column_config.TextColumn(label)
+    key = f"edit-{role}-{id(instance)}"
+    shape = {"hide_index": True, "height": 320, "placeholder": "", "alt": f"The {role} table"}
+    changed = st.data_editor(table, key=key, num_rows="dynamic", column_config=columns, **shape)  # type: ignore[call-overload]
+    csv_button(f"Download {role} (CSV)", lambda: table, f"{role}.csv")
+    return changed
+
+
+def _apply(workspace: Workspace, sites: pd.DataFrame, demand: pd.DataFrame) -> None:
+    pairs, typed, estimate = new_pairs(workspace.instance, sites, demand), None, False
+    if len(pairs):
+        st.info(f"The travel table has nothing for the {counted(len(pairs), 'new pair')} of site and demand point.")
+        estimate = st.checkbox("Estimate them from the coordinates", value=len(pairs) > MOST_PAIRS_TO_TYPE)
+        if not estimate and len(pairs) <= MOST_PAIRS_TO_TYPE:
+            aside(f"Or type or paste them here, in {workspace.instance.units.distance}. A blank means no route.")
+            names = {name: FIELD_NAMES[name] for name in pairs}
+            typed = st.data_editor(pairs, disabled=["site", "demand_point"], hide_index=True, column_config=names)
+    if st.button("Apply the changes and solve", type="primary"):
+        workspace.edit(edited(workspace.instance, sites, demand, distances=typed, estimate=estimate))
+        if workspace.solvable:
+            workspace.solve()
+        st.switch_page(PLAN_PAGE)
+
+
+def _labels(workspace: Workspace) -> None:
+    instance = workspace.instance
+
+    def relabel(**label: str) -> None:
+        workspace.edit(replace(workspace.instance, units=replace(workspace.instance.units, **label)))
+
+    units, (left, middle, right) = instance.units, st.columns(3)
+    field(left.text_input, "Currency", "currency", units.currency, lambda new: relabel(currency=new), max_chars=12)
+    field(
+        middle.text_input, "Demand is counted in", "unit", units.demand, lambda new: relabel(demand=new), max_chars=30
+    )
+    field(
+        right.selectbox,
+        "Travel is measured in",
+        "distance",
+        units.distance,
+        lambda new: relabel(distance=new),
+        options=list(dict.fromkeys([*DISTANCE_UNITS, units.distance])),
+        disabled=not instance.travel,
+        help="A label for the travel table's figures: changing it converts nothing.",
+    )

@@ -1,0 +1,1 @@
+"""The sidebar: everything that a solve depends on."""

@@ -1,0 +1,83 @@
+"""A job as the user sees it: its place in the queue, its progress, Stop, and what went wrong."""
+
+import time
+from collections.abc import Callable
+
+import streamlit as st
+
+from gusscp.model.units import counted
+from gusscp.ui.fields import button
+from gusscp.ui.pool import Job
+from gusscp.ui.text import plain
+from gusscp.ui.workspace import Workspace
+
+PATIENCE_SECONDS = 0.6  # a job that ends this soon is shown at once, with no progress display
+POLL_SECONDS = 0.4
+PREPARING = "Getting the solver ready. The first start after installing compiles it, which takes up to a minute."
+
+
+def settle(workspace: Workspace, *jobs: Job | None) -> None:
+    """Give new jobs a moment to end."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    for job in jobs:
+        if job and workspace.pool.ready and not job.long and job.seconds < PATIENCE_SECONDS:
+            job.ended.wait(max(0.0, deadline - time.monotonic()))
+    workspace.collect()
+
+
+def follow(
+    workspace: Workspace,
+    kind: str,
+    describe: Callable[[Job], tuple[float, str]] | str,
+    shown: Callable[[Job], object] = lambda job: None,
+) -> None:
+    """Show progress while this kind of job runs, and run the page again when it ends or when `shown(job)` changes.
+
+    `describe` gives the share done and a few words.
+    """
+    if not (job := workspace.jobs.get(kind)):
+        return
+    if job.error or (job.stopped and not job.active and job.value is None):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            (st.error if job.error else st.info)(plain(job.error or "Stopped before there was anything to show."))
+            button("Try again", workspace.start, kind, job.task, *job.args, key=f"retry-{kind}")
+    if not job.active:
+        return
+    drawn, drawn_at = shown(job), time.monotonic()
+
+    @st.fragment(run_every=POLL_SECONDS)
+    def watch() -> None:
+        workspace.seen = time.monotonic()
+        redraw = shown(job) != drawn and workspace.seen - drawn_at > (4 if workspace.instance.pairs > 1e6 else 0.7)
+        if not job.active or (redraw and not job.stopped):
+            st.rerun()
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            share, words = _status(workspace, job, describe)
+            st.progress(min(max(share, 0.0), 1.0), plain(words))
+            st.button("Stop", f"stop-{kind}", on_click=workspace.pool.stop, args=(job,), icon=":material/stop:")
+
+    watch()
+
+
+def await_quietly(workspace: Workspace, *jobs: Job | None) -> None:
+    """Run the page again when one of these background jobs ends."""
+    if waiting := [job for job in jobs if job and job.active]:
+
+        @st.fragment(run_every=2 * POLL_SECONDS)
+        def watch() -> None:
+            workspace.seen = time.monotonic()
+            if not all(job.active for job in waiting):
+                st.rerun()
+
+        watch()
+
+
+def _status(workspace: Workspace, job: Job, describe: Callable[[Job], tuple[float, str]] | str) -> tuple[float, str]:
+    if not workspace.pool.ready:
+        return 0.0, PREPARING
+    if job.state == "queued":
+        ahead = workspace.pool.ahead_of(job)
+        place = f"{counted(ahead, 'job')} ahead of yours" if ahead else "yours is next"
+        return 0.0, f"Waiting for a free solver: {place}."
+    share, words = (1 - 1 / (1 + job.seconds / 10), describe) if isinstance(describe, str) else describe(job)
+    return share, f"{'Stopping' if job.stopped else words} · {job.seconds:.0f} s"

@@ -1,0 +1,67 @@
+"""Keeping a scenario under a name, and the downloads. Each file is made when its button is pressed."""
+
+import re
+from collections.abc import Callable
+
+import pandas as pd
+import streamlit as st
+
+from gusscp.export.briefing import briefing_html
+from gusscp.export.csv_table import csv_bytes
+from gusscp.export.files import STUDY_SUFFIX
+from gusscp.export.geojson import geojson_bytes
+from gusscp.export.study_file import dump_study
+from gusscp.export.workbook import workbook_bytes
+from gusscp.ui.fields import attempt
+from gusscp.ui.text import aside, plain
+from gusscp.ui.workspace import Workspace
+
+
+def csv_button(label: str, table: Callable[[], pd.DataFrame], name: str) -> None:
+    st.download_button(
+        label, lambda: csv_bytes(table()), name, "text/csv", on_click="ignore", icon=":material/download:"
+    )
+
+
+def title_row(workspace: Workspace, title: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="title"):
+        st.title(plain(title), anchor=False)
+        with st.popover("Keep scenario", icon=":material/bookmark:", key="keep", on_change="rerun"):
+            _keep(workspace)
+        with st.popover("Save and export", icon=":material/download:"):
+            _downloads(workspace)
+
+
+def _keep(workspace: Workspace) -> None:
+    def keep() -> None:
+        name = st.session_state["scenario-name"]
+        workspace.keep(name)
+        st.session_state["keep"] = False
+        st.session_state["news"] = f"Kept as “{name.strip()}”. It is on the Compare page."
+
+    if workspace.out_of_date or not workspace.current or not workspace.current.result.plan:
+        aside("This needs a finished plan for the inputs as they stand.")
+        return
+    with st.form("keep-form", border=False, clear_on_submit=True):
+        st.text_input("Name", key="scenario-name", max_chars=60, placeholder="Such as: a 20% cut")
+        st.form_submit_button("Keep", on_click=attempt, args=(keep,), type="primary")
+
+
+def _downloads(workspace: Workspace) -> None:
+    study, run = workspace.study, workspace.current
+    stem = re.sub(r"\W+", "-", study.question.instance.name).strip("-").lower() or "study"
+    base = workspace.cheapest() if not workspace.out_of_date else None
+    cheapest = base.result if base else None
+    files: list[tuple[str, str, Callable[[], bytes]]] = [
+        ("Study, to open here later", STUDY_SUFFIX, lambda: dump_study(study))
+    ]
+    if run and run.result.plan:
+        files += [
+            ("Briefing, to read or print", ".html", lambda: briefing_html(study, cheapest)),
+            ("Excel workbook", ".xlsx", lambda: workbook_bytes(study, cheapest)),
+            ("GeoJSON, for a GIS", ".geojson", lambda: geojson_bytes(run)),
+        ]
+    for label, suffix, make in files:
+        st.download_button(label, make, stem + suffix, "application/octet-stream", on_click="ignore", width="stretch")
+    if run and workspace.out_of_date:
+        aside("The plan is out of date. These describe it as it was solved.")

@@ -1,0 +1,82 @@
+"""What the pool's workers run. Answers leave the instance out, since the page has it and it may be large."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from gusscp.analysis import reasons
+from gusscp.analysis.experiment import fits_experiment, paper_experiment
+from gusscp.analysis.frontier import CapRange, cap_range, trace_frontier
+from gusscp.analysis.sensitivity import Sensitivity, sensitivity
+from gusscp.analysis.solving import answer, today
+from gusscp.model.result import Result
+from gusscp.model.scenario import Scenario
+from gusscp.model.study import Question, Run
+from gusscp.readers.orlib.catalogue import read_published
+from gusscp.solvers.clock import Clock
+from gusscp.solvers.warm_up import warm_up
+from gusscp.workers import Channel
+
+Points = tuple[tuple[Result, ...], Result | None]  # a frontier's points and failure
+
+
+def _clock(channel: Channel) -> Clock:
+    return Clock(tick=channel.stop.is_set)
+
+
+def prepare(channel: Channel) -> None:
+    warm_up()
+
+
+def plan(channel: Channel, question: Question) -> Result:
+    warm_up(question.settings.solver)
+    return answer(question, _clock(channel), channel.report)
+
+
+def caps(channel: Channel, question: Question) -> CapRange | None:
+    return cap_range(question, _clock(channel))
+
+
+def network_today(channel: Channel, question: Question) -> tuple[Scenario, Result]:
+    run = today(question, _clock(channel))
+    return run.question.scenario, run.result
+
+
+def frontier(channel: Channel, question: Question, points: int) -> Points:
+    warm_up(question.settings.solver)
+    found = trace_frontier(question, points, _clock(channel), lambda so_far: channel.report((so_far.points, None)))
+    return found.points, found.failure
+
+
+def why(channel: Channel, run: Run, site: str) -> reasons.Alternative:
+    return reasons.why(run, site, _clock(channel))
+
+
+def next_best(channel: Channel, run: Run, count: int) -> tuple[reasons.Alternative, ...]:
+    return reasons.next_best(run, count, _clock(channel))
+
+
+def vary(channel: Channel, run: Run, spread: float) -> Sensitivity:
+    return sensitivity(run, spread, 2, _clock(channel), channel.report)
+
+
+def race(channel: Channel, question: Question, solvers: tuple[str, ...]) -> dict[str, Result]:
+    """One solver at a time, so that their times can be compared."""
+    results: dict[str, Result] = {}
+    for solver in solvers:
+        if channel.stop.is_set():
+            break
+
+        def report(result: Result, solver: str = solver) -> None:
+            channel.report(results | {solver: result})
+
+        warm_up(solver)
+        entrant = replace(question, settings=replace(question.settings, solver=solver))
+        results[solver] = answer(entrant, _clock(channel), report)
+        channel.report(results)
+    return results
+
+
+def experiment(channel: Channel, question: Question) -> pd.DataFrame:
+    cities = question.instance if fits_experiment(question.instance) else read_published("cap101")
+    return paper_experiment(cities, question.settings, _clock(channel), channel.report)

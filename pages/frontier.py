@@ -1,0 +1,11 @@
+"""Cost against emissions, from the cheapest plan to the greenest."""
+
+from gusscp.ui.frontier_view import chosen_plan, overview, sites_and_steps, trace
+from gusscp.ui.inputs.sidebar import begin
+
+workspace = begin(solve=True)
+if frontier := trace(workspace):
+    selected = overview(workspace, frontier)
+    if frontier.points:
+        chosen_plan(workspace, frontier, selected)
+        sites_and_steps(frontier)

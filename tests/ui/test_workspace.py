@@ -1,0 +1,64 @@
+from dataclasses import replace
+
+import pytest
+
+from gusscp.model.errors import InputError
+from gusscp.model.study import Study
+from gusscp.ui import tasks
+from gusscp.ui.fields import typed_number
+from gusscp.ui.pool import Pool
+from gusscp.ui.workspace import Workspace
+from tests.analysis.studies import road
+
+
+@pytest.fixture(scope="module")
+def pool():
+    pool = Pool(1, tasks.prepare)
+    yield pool
+    pool.close()
+
+
+@pytest.fixture
+def solved(pool):
+    workspace = Workspace("a", pool, road())
+    assert workspace.solve().ended.wait(120)
+    workspace.collect()
+    return workspace
+
+
+def test_a_plan_is_out_of_date_exactly_while_its_inputs_differ(solved):
+    assert (solved.current.result.plan.open_sites, solved.out_of_date) == (("B",), False)
+    solved.change(cap=150.0)
+    assert solved.out_of_date
+    solved.change(cap=None)
+    assert not solved.out_of_date
+
+
+def test_other_data_loses_neither_the_inputs_nor_the_kept_scenarios(solved):
+    solved.keep("First")
+    solved.change(max_sites=2)
+    left = solved.question
+    solved.open_data(replace(road(), name="Other"))
+    assert (solved.current, solved.shelf["Road"], list(solved.kept)) == (None, left, ["First"])
+    solved.open_study(Study(left, kept={"First": solved.kept["First"]}))
+    assert list(solved.kept) == ["First", "First (before opening)"]
+
+
+def test_a_kept_scenario_is_never_overwritten(solved):
+    solved.keep("First")
+    with pytest.raises(InputError, match="already a scenario called First"):
+        solved.keep(" First ")
+
+
+def test_removing_a_site_removes_its_lock(solved):
+    solved.change(required=("A", "C"))
+    solved.edit(replace(solved.instance, sites=solved.instance.sites[:2]))
+    assert solved.scenario.required == ("A",)
+
+
+def test_typed_numbers():
+    typed = ["", "200,000", "1.234,5", "0,5", "0.000167", "5e6", "R$ 1 200", "20%"]
+    assert [typed_number("Cap", text) for text in typed] == [None, 200_000, 1234.5, 0.5, 0.000167, 5e6, 1200, 20]
+    for text in ("-1", "lots", "1.2m", "inf", "nan"):
+        with pytest.raises(InputError, match="nothing was changed"):
+            typed_number("Cap", text)
