@@ -1,0 +1,106 @@
+import json
+import subprocess
+
+import pytest
+from typer.testing import CliRunner
+
+from gusscp.cli.commands import app
+from tests.dashboard import GUSSCP
+
+P_MEDIANS = {
+    "san-francisco": (4, 2_848_268_129.71, {"Store_2", "Store_11", "Store_12", "Store_15"}),
+    "brighton": (3, 106_219_187.05, {"Site 3", "Site 4", "Site 5"}),
+    "devon": (4, 51_664, None),
+}
+
+
+def gusscp(*arguments, status=0):
+    done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert done.exit_code == status, done.output
+    return json.loads(done.stdout) if "--json" in arguments and status != 2 else done
+
+
+def test_json_is_all_there_is_on_standard_output(tmp_path):
+    command = [GUSSCP, "solve", "algarve", "--cap", "4000", "--solver", "mip", "--json"]
+    answer = json.loads(subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout)
+    assert answer.keys() >= {"status", "cost", "emissions", "lower_bound", "seconds", "message", "open_sites"}
+    assert (answer["status"], answer["assignments"][0].keys()) == ("optimal", {"demand_point", "site", "share"})
+    assert answer["emissions"] <= 4000
+
+
+def test_exit_statuses():
+    assert "lowest emissions" in gusscp("solve", "algarve", "--cap", 1, "--json", status=3)["message"]
+    assert gusscp("solve", "minas-gerais", "--cap", 145_100, "--time-limit", 0, "--json", status=4)["cost"] is None
+    assert gusscp("frontier", "algarve", "--max-distance", 0.001, "--json", status=3)["points"] == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["missing.csv"], "no file called missing.csv"),
+        (["algarve", "--require", "x"], "No site has the id 'x'"),
+        (["algarve", "--cap", "-5"], "The cap must be"),
+        (["algarve", "--column", "demand"], "needs an equals sign"),
+        (["algarve", "--population", "5"], "auto takes no --population"),
+        (["algarve", "--export", "plan.doc"], "Cannot tell what to write"),
+    ],
+)
+def test_bad_input_is_explained_on_standard_error(arguments, complaint):
+    done = gusscp("solve", *arguments, "--json", status=2)
+    assert complaint in done.stderr
+    assert done.stdout == ""
+
+
+def test_a_saved_study_gives_its_plan_and_takes_changes(tmp_path):
+    study = tmp_path / "a.gusscp"
+    saved = gusscp(
+        "solve", "algarve", "--cap", 4000, "--solver", "paper-ga", "--population", 8, "--export", study, "--json"
+    )
+    assert gusscp("solve", study, "--json") == saved
+    changed = gusscp("solve", study, "--cap-below", 5, "--solver", "auto", "--json")
+    assert (changed["status"], changed["cap"] != 4000) == ("optimal", True)
+    assert gusscp("compare", study, "--with", study, "--json")["opened"] == []
+
+
+def test_the_questions_about_a_plan():
+    plan = gusscp("solve", "algarve", "--json")
+    why = gusscp("why", "algarve", "--site", plan["open_sites"][0], "--json")
+    assert why["extra_cost"] == pytest.approx(why["cost"] - plan["cost"])
+    runners_up = gusscp("alternatives", "algarve", "--count", 2, "--json")["alternatives"]
+    assert plan["cost"] <= runners_up[0]["cost"] <= runners_up[1]["cost"]
+    assert len(gusscp("sensitivity", "algarve", "--steps", 1, "--json")["cases"]) == 12
+    assert gusscp("frontier", "algarve", "--points", 4, "--json")["points"][0]["cost"] == pytest.approx(plan["cost"])
+
+
+def test_names_are_printed_as_they_are(tmp_path):
+    places = tmp_path / "places.csv"
+    places.write_text("id,name,lat,lon,demand\n1,[bold]x[/] :smile:,50,1,5\n2,b,51,1,1\n")
+    assert "[bold]x[/] :smile:" in gusscp("solve", places, "--max-sites", 1).stdout
+
+
+@pytest.mark.parametrize("region", P_MEDIANS)
+def test_other_peoples_tables_unedited(region, shared_data):
+    count, cost, sites = P_MEDIANS[region]
+    arguments = ["--column", "demand.demand=POP2000"] * (region == "san-francisco")
+    for file in (shared_data / region).iterdir():
+        is_travel = "matrix" in file.name or "distance" in file.name
+        arguments += ["--travel" if is_travel else "--demand" if "demand" in file.name else "--sites", file]
+    answer = gusscp("solve", *arguments, "--travel-cost", 1, "--min-sites", count, "--max-sites", count, "--json")
+    assert (answer["status"], answer["cost"]) == ("optimal", pytest.approx(cost, abs=0.01))
+    assert sites is None or set(answer["open_sites"]) == sites
+
+
+@pytest.mark.parametrize("solver", ["auto", "mip", "ga"])
+@pytest.mark.parametrize(
+    ("arguments", "optimum"),
+    [
+        ("cap71.txt", 932_615.75),
+        ("cap71.txt --capacity 5000", 1_040_444.375),
+        ("cap101.txt --cap 2958808", 836_592.8375),
+        ("cap134.txt --cap 8000000 --whole", 1_049_673.7875),
+    ],
+)
+def test_known_optima(solver, arguments, optimum, shared_data):
+    file, *options = arguments.split()
+    answer = gusscp("solve", shared_data / "orlib" / file, *options, "--solver", solver, "--gap", 1e-6, "--json")
+    assert answer["cost"] == pytest.approx(optimum, rel=5e-4 if solver == "ga" else 1e-6)
