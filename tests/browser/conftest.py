@@ -1,0 +1,40 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.planner import Planner
+from tests.dashboard import chromium, running_dashboard, visitor
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="package")
+def dashboard(tmp_path_factory):
+    with running_dashboard(tmp_path_factory.mktemp("dashboard")) as running:
+        yield running
+
+
+@pytest.fixture(scope="package")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def arrive(browser, dashboard):
+    """Opens the dashboard as a new person. No test may cause an outside request or a traceback."""
+    outside, people, logged = [], [], len(dashboard.log.read_text())
+
+    def arrive(**size):
+        people.append(Planner(visitor(browser, outside, **size)))
+        return people[-1].open(dashboard.url)
+
+    yield arrive
+    for person in people:
+        person.page.context.close()
+    assert outside == []
+    assert "Traceback" not in dashboard.log.read_text()[logged:]
+
+
+@pytest.fixture
+def planner(arrive):
+    return arrive()

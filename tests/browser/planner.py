@@ -1,0 +1,96 @@
+"""What a person does in the dashboard."""
+
+import io
+import re
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect
+
+from gusscp.figures import theme
+
+
+class Planner:
+    def __init__(self, page):
+        self.page = page
+        self.main = page.get_by_test_id("stMain")
+        self.map = page.get_by_test_id("stDeckGlJsonChart")
+
+    def open(self, url):
+        self.page.goto(url)
+        expect(self.main).to_contain_text("Proven optimal", timeout=180_000)  # the first visit may compile
+        return self.rest()
+
+    def rest(self):
+        self.page.wait_for_timeout(250)
+        self.page.wait_for_selector("[data-test-script-state=notRunning]")
+        return self
+
+    def sees(self, text):
+        expect(self.main).to_contain_text(text)
+        return self.rest()
+
+    def press(self, name, role="button"):
+        self.page.get_by_role(role, name=re.compile(rf"(^|\s){re.escape(name)}($|\s[a-z_]+$)")).last.click()
+        return self.rest()
+
+    def go(self, name):
+        return self.press(name, "link")
+
+    def tab(self, name):
+        return self.press(name, "tab")
+
+    def unfold(self, name):
+        self.page.locator("summary").filter(has_text=name).click()
+        return self.rest()
+
+    def box(self, label):
+        return self.page.get_by_label(label, exact=True).and_(self.page.locator("input"))
+
+    def type(self, label, value):
+        self.box(label).fill(str(value))
+        self.box(label).press("Enter")
+        return self.rest()
+
+    def choose(self, label, option):
+        box = self.page.get_by_role("combobox", name=re.compile(f"{re.escape(label)}$"))
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option").filter(has_text=option).first.click()
+        return self.rest()
+
+    def upload(self, *files):
+        self.go("Data").sees("Drop your files here")
+        self.page.locator("input[type=file]").set_input_files(files)
+        expect(self.page.get_by_test_id("stFileChipIconSpinner")).to_have_count(0)
+        return self.rest()
+
+    def keep(self, name):
+        self.press("Keep scenario").type("Name", name)
+        expect(self.page.get_by_text("It is on the Compare page").last).to_be_visible()
+        return self
+
+    def download(self, label, path):
+        self.press("Save and export")
+        with self.page.expect_download() as download:
+            self.press(label)
+        download.value.save_as(path)
+        self.page.keyboard.press("Escape")
+        return path
+
+    def lead(self):
+        return self.page.locator(".lead").first.inner_text()
+
+    def map_is_drawn(self):
+        """Sites and at least two catchment colours are really on the canvas."""
+        self.map.scroll_into_view_if_needed()
+        for _ in range(40):
+            pixels = np.asarray(Image.open(io.BytesIO(self.map.screenshot())).convert("RGB"), int)
+
+            def area(colour, pixels=pixels):
+                return (abs(pixels - theme.rgb(colour)).max(2) < 70).sum()
+
+            if area(theme.INK) > 200 and sum(area(colour) > 15 for colour in theme.PALETTE) >= 2:
+                return True
+            self.page.wait_for_timeout(500)
+        return False

@@ -1,0 +1,21 @@
+from axe_playwright_python.sync_playwright import Axe
+
+# Faults in markup that Streamlit writes and gives no way to change.
+STREAMLITS = set()
+
+
+def test_every_page_passes_axe_and_fits_a_tablet(arrive):
+    planner, faults = arrive(width=1024, height=768), {}
+    for name, sign in {
+        "Plan": "Proven optimal",
+        "Data": "Templates",
+        "Frontier": "The cost of each step",
+        "Compare": "Who travels further",
+        "Solvers": "Press Run",
+        "Guide": "workshop exercise",
+    }.items():
+        planner.go(name).sees(sign).page.wait_for_timeout(1000)
+        for fault in Axe().run(planner.page).response["violations"]:
+            faults.setdefault(fault["id"], []).extend((name, node["html"][:150]) for node in fault["nodes"])
+        assert planner.main.evaluate("main => main.scrollWidth <= main.clientWidth"), name
+    assert {rule: nodes for rule, nodes in faults.items() if rule not in STREAMLITS} == {}
