@@ -26,15 +26,15 @@ def show_map(
     draw: Callable[..., Map],
     subject: object,
     *,
-    on_click: Callable[[str | None], object] | None = None,
-    height: int = MAP_HEIGHT,
-    share: float = 1.0,
+    on_click: Callable[[str], object] | None = None,
+    **options: Any,
 ) -> None:
-    """Draw `subject`, or reuse its last drawing. `share` is how much of the page's width the map has."""
-    inputs = subject, int(page_width() * share), bool(workspace.view.get("tiles"))
+    """Draw `subject`, or reuse its last drawing."""
+    options |= {"width": page_width(), "height": MAP_HEIGHT, "tiles": bool(workspace.view.get("tiles"))}
+    inputs = subject, options
     drawn_for, drawn = st.session_state.get("map", (None, None))
     if drawn_for != inputs:
-        drawn = draw(subject, width=inputs[1], height=height, tiles=inputs[2])
+        drawn = draw(subject, **options)
         st.session_state["map"] = inputs, drawn
     if drawn.deck:
         # A new key fits the view afresh; the same key keeps the user's zoom.
@@ -42,12 +42,12 @@ def show_map(
         key = f"{name}-{start.longitude:.4f}-{start.latitude:.4f}-{start.zoom:.2f}"
 
         def clicked() -> None:
-            if on_click:
-                on_click(clicked_site(st.session_state[key]["selection"]))
+            if on_click and (site := clicked_site(st.session_state[key]["selection"])):
+                on_click(site)
 
         description = "Map of the sites and demand points; the tables give the same facts."
         st.pydeck_chart(
-            drawn.deck, height=height, key=key, on_select=clicked if on_click else "ignore", alt=description
+            drawn.deck, height=MAP_HEIGHT, key=key, on_select=clicked if on_click else "ignore", alt=description
         )
         with st.container(horizontal=True, vertical_alignment="center"):
             st.html(drawn.legend_html)

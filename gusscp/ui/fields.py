@@ -15,7 +15,7 @@ from gusscp.model.errors import InputError
 from gusscp.model.scenario import LARGEST_FIGURE
 from gusscp.readers.numerals import MONEY, parse_numerals
 from gusscp.readers.tables import column_of
-from gusscp.ui.text import plain
+from gusscp.ui.text import plain, plain_label
 from gusscp.ui.workspace import Workspace
 
 
@@ -49,7 +49,7 @@ def field(
         more["index"] = None if held is None else list(more["options"]).index(held)
     else:
         more["default" if kind in ("multiselect", "pills", "segmented_control") else "value"] = held
-    widget(plain(label), key=key, on_change=lambda: attempt(apply, st.session_state[key]), **more)
+    widget(plain_label(label), key=key, on_change=lambda: attempt(apply, st.session_state[key]), **more)
     return held
 
 

@@ -35,6 +35,7 @@ class Job:
     started: float = 0.0
     seconds: float = 0.0
     stopped: bool = False  # on request, so the answer may be partial or missing
+    collected: bool = False  # a page has been drawn with its outcome
     ended: threading.Event = field(default_factory=threading.Event)
 
     @property

@@ -22,7 +22,7 @@ def settle(workspace: Workspace, *jobs: Job | None) -> None:
     for job in jobs:
         if job and workspace.pool.ready and not job.long and job.seconds < PATIENCE_SECONDS:
             job.ended.wait(max(0.0, deadline - time.monotonic()))
-    workspace.collect()
+    workspace.collect(*jobs)
 
 
 def follow(
@@ -41,7 +41,7 @@ def follow(
         with st.container(horizontal=True, vertical_alignment="center"):
             (st.error if job.error else st.info)(plain(job.error or "Stopped before there was anything to show."))
             button("Try again", workspace.start, kind, job.task, *job.args, key=f"retry-{kind}")
-    if not job.active:
+    if job.collected:
         return
     drawn, drawn_at = shown(job), time.monotonic()
 
@@ -61,7 +61,7 @@ def follow(
 
 def await_quietly(workspace: Workspace, *jobs: Job | None) -> None:
     """Run the page again when one of these background jobs ends."""
-    if waiting := [job for job in jobs if job and job.active]:
+    if waiting := [job for job in jobs if job and not job.collected]:
 
         @st.fragment(run_every=2 * POLL_SECONDS)
         def watch() -> None:

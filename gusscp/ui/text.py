@@ -9,7 +9,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Only what Markdown can act on, since a screen reader is given a label with its backslashes.
+_PUNCTUATION = re.compile(r"[!#$&*+\-.:<=>@\[-`{-~]|(?<=\d)\)")
 # After reading Markdown, Streamlit still makes links, emoji and arrows of these. An invisible joiner prevents it.
 _CONVERTED = re.compile(r"(?<=:)(?=[\w/+-])|(?<=www)(?=\.)|(?<=@)|(?<=[<>~])(?=[-=])|(?<=-)(?=>|-\s)", re.IGNORECASE)
 ROW_HEIGHT = 35
@@ -19,6 +20,11 @@ def plain(text: str) -> str:
     """Text for any Streamlit argument that would read it as Markdown."""
     escaped = _PUNCTUATION.sub(lambda mark: "\\" + mark[0], _CONVERTED.sub("\u2060", text))
     return "  \n".join(line.strip() for line in escaped.splitlines())
+
+
+def plain_label(text: str) -> str:
+    """The same for a whole label, in which a lone currency sign cannot open a formula."""
+    return plain(text).replace("\\$", "$") if text.count("$") == 1 else plain(text)
 
 
 def bullets(lines: Iterable[str]) -> str:

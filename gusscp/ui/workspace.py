@@ -37,7 +37,6 @@ class Workspace:
         self.read_options = NO_OPTIONS
         self.view: dict[str, Any] = {}  # choices that change what is shown, not what is solved
         self.jobs: dict[str, Job] = {}
-        self._collected: dict[str, Job] = {}
 
     @property
     def instance(self) -> Instance:
@@ -136,20 +135,21 @@ class Workspace:
         return self.job(kind, *args) or self.start(kind, task, *args)
 
     def drop(self, kind: str) -> None:
-        self._collected.pop(kind, None)
         if job := self.jobs.pop(kind, None):
             self.pool.stop(job)
 
     def solve(self) -> Job:
         return self.start("plan", tasks.plan, self.question)
 
-    def collect(self) -> None:
-        """Take finished plans and frontiers into the study."""
-        for kind in ("plan", "frontier"):
-            job = self.jobs.get(kind)
-            if not job or job.active or self._collected.get(kind) is job:
+    def collect(self, *only: Job | None) -> None:
+        """Note which jobs have ended, all of them or only these, and take plans and frontiers into the study.
+
+        A page watches every job that was not collected before it was drawn, so none can end unseen halfway down.
+        """
+        for kind, job in list(self.jobs.items()):
+            if job.active or job.collected or (only and job not in only):
                 continue
-            self._collected[kind] = job
+            job.collected = True
             if kind == "frontier" and job.value:
                 self.frontier = Frontier(job.args[0], *job.value)
             elif kind == "plan" and job.value and (job.value.plan or not job.error):

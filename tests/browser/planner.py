@@ -81,6 +81,18 @@ class Planner:
     def lead(self):
         return self.page.locator(".lead").first.inner_text()
 
+    def click_site(self, x, y):
+        """Drawing in software can be so slow that the map takes a click for a long press."""
+        self.map.hover(position={"x": x, "y": y})
+        for _ in range(10):
+            self.page.wait_for_timeout(1000)
+            self.page.mouse.down()
+            self.page.mouse.up()
+            self.page.wait_for_timeout(1000)
+            if self.rest().page.get_by_label("Rule for this site").count():
+                break
+        return self
+
     def map_is_drawn(self):
         """Sites and at least two catchment colours are really on the canvas."""
         self.map.scroll_into_view_if_needed()

@@ -1,7 +1,7 @@
 from axe_playwright_python.sync_playwright import Axe
 
 # Faults in markup that Streamlit writes and gives no way to change.
-STREAMLITS = set()
+STREAMLITS = {"presentation-role-conflict"}  # the file drop zone
 
 
 def test_every_page_passes_axe_and_fits_a_tablet(arrive):

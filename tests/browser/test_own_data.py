@@ -70,7 +70,7 @@ def test_editing_a_cell_solves_again(planner, tmp_path):
     planner.rest().page.keyboard.press("Enter")
     planner.page.locator(".gdg-input").fill("1")
     planner.rest().page.keyboard.press("Enter")
-    planner.rest().press("Apply the changes and solve").sees("Open all 2 sites")
+    planner.rest().press("Apply the changes and solve").sees("Keeping sites open $1 ·")
 
 
 @pytest.mark.parametrize("region", P_MEDIANS)

@@ -49,7 +49,7 @@ def test_clicking_a_site_asks_why_not_and_locks_it(planner):
     x, y = scene.frame.pixels(np.array([[tavira.lon, tavira.lat]]))[0]
     planner.choose("Data", "Algarve").sees("Open 5 of the 10 sites")
     assert planner.map_is_drawn()
-    planner.map.click(position={"x": x + (planner.map.bounding_box()["width"] - USUAL_WIDTH) / 2, "y": y})
+    planner.click_site(x + (planner.map.bounding_box()["width"] - USUAL_WIDTH) / 2, y)
     planner.sees("Tavira is not open").press("Why not?").sees("With Tavira open, the best plan costs €551,737 more")
     planner.page.get_by_text("Required", exact=True).click()
     planner.sees("Open 6 of the 10 sites").sees("Tavira is open")

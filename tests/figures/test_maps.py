@@ -30,8 +30,8 @@ def encloses(ring, lon, lat):
 def test_the_plan_map_shows_every_site_point_and_trip():
     drawn = plan_map(run_of(SPLIT, required=("B",), excluded=("007",)), selected="A")
     data = layers(drawn)
-    assert [site["id"] for site in data["sites"]] == ["A", "B", "007"]
-    assert data["sites"][1]["tip"] == "Birch\nOpen site · required\nServes 75 people in 3 places\nFixed cost €200"
+    assert [site["id"] for site in data["sites-A"]] == ["A", "B", "007"]
+    assert data["sites-A"][1]["tip"] == "Birch\nOpen site · required\nServes 75 people in 3 places\nFixed cost €200"
     assert data["demand"][1]["tip"] == "q\n30 people\n50% travel 10 km to Ash\n50% travel 4 km to Birch"
     assert data["demand"][0]["r"] > data["demand"][1]["r"] > data["demand"][3]["r"] > 0
     assert data["assignments"][0]["p"] == [[-45.1, -20.1], [-45, -20]]

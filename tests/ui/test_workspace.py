@@ -34,6 +34,16 @@ def test_a_plan_is_out_of_date_exactly_while_its_inputs_differ(solved):
     assert not solved.out_of_date
 
 
+def test_a_job_that_ends_while_a_page_is_drawn_stays_uncollected_so_the_page_watches_it(solved):
+    solved.change(cap=150.0)
+    plan, caps = solved.solve(), solved.cap_range()
+    assert plan.ended.wait(120) and caps.ended.wait(120)
+    solved.collect(caps, None)
+    assert (caps.collected, plan.collected, solved.out_of_date) == (True, False, True)
+    solved.collect()
+    assert (plan.collected, solved.out_of_date) == (True, False)
+
+
 def test_other_data_loses_neither_the_inputs_nor_the_kept_scenarios(solved):
     solved.keep("First")
     solved.change(max_sites=2)

@@ -84,9 +84,10 @@ def data_map(
     width: int = WIDTH,
     height: int = HEIGHT,
     tiles: bool = False,
+    selected: str | None = None,
 ) -> Map:
     """The data with no plan. A scenario adds its required and excluded sites."""
-    return _drawn(data_scene(instance, scenario or Scenario(), width, height), tiles)
+    return _drawn(data_scene(instance, scenario or Scenario(), width, height), tiles, selected)
 
 
 def comparison_map(comparison: Comparison, *, width: int = WIDTH, height: int = HEIGHT, tiles: bool = False) -> Map:
@@ -95,8 +96,9 @@ def comparison_map(comparison: Comparison, *, width: int = WIDTH, height: int = 
 
 def clicked_site(selection: Mapping[str, Any]) -> str | None:
     """The id of the site in the `selection` that st.pydeck_chart returns, if there is one."""
-    for site in selection.get("objects", {}).get(SITE_LAYER, []):
-        return site["id"][1:] if site["id"].startswith(f"{_GUARD}@@") else site["id"]
+    for layer, sites in selection.get("objects", {}).items():
+        if layer.startswith(SITE_LAYER) and sites:
+            return sites[0]["id"][1:] if sites[0]["id"].startswith(f"{_GUARD}@@") else sites[0]["id"]
     return None
 
 
@@ -119,7 +121,7 @@ def _drawn(scene: Scene, tiles: bool, selected: str | None = None) -> Map:
     ]:
         layers.append(_rings("selected", chosen, theme.PRIMARY, 3))
     deck = _CompactDeck(
-        layers=layers + _site_layers(scene, frame),
+        layers=layers + _site_layers(scene, frame, SITE_LAYER + (f"-{selected}" if chosen else "")),
         initial_view_state=pdk.ViewState(longitude=frame.lon, latitude=frame.lat, zoom=frame.zoom),
         # The wheel scrolls the page; the buttons, a double click and a pinch zoom the map.
         views=[pdk.View("MapView", controller={"scrollZoom": False, "dragRotate": False})],
@@ -202,8 +204,11 @@ def _dot_layers(dots: Dots, frame: Frame) -> list[pdk.Layer]:
     ]
 
 
-def _site_layers(scene: Scene, frame: Frame) -> list[pdk.Layer]:
-    """Streamlit remembers a selection by position, so sites keep the data's order and height sets the stacking."""
+def _site_layers(scene: Scene, frame: Frame, name: str) -> list[pdk.Layer]:
+    """Streamlit greys the map while it holds a selection, and lets go of it when the layer's `name` changes.
+
+    It remembers a selection by position, so sites keep the data's order and height sets the stacking.
+    """
     lift = round(0.01 * 111_000 / frame.pixels_per_degree, 3)  # metres: a hundredth of a pixel
     sites, rings, signs = [], [], []
     for site in scene.sites:
@@ -235,7 +240,7 @@ def _site_layers(scene: Scene, frame: Frame) -> list[pdk.Layer]:
     layers = [
         _rings("required", rings, theme.INK, 1.5),
         _circles(
-            SITE_LAYER,
+            name,
             sites,
             get_line_color="e",
             pickable=True,
@@ -257,4 +262,4 @@ def _site_layers(scene: Scene, frame: Frame) -> list[pdk.Layer]:
             **halo,
         ),
     ]
-    return [layer for layer in layers if layer.data or layer.id == SITE_LAYER]
+    return [layer for layer in layers if layer.data or layer.id == name]

@@ -23,7 +23,7 @@ from gusscp.readers.upload import SUFFIXES, Upload
 from gusscp.ui.data.matching import amend, matching
 from gusscp.ui.drawing import show_map
 from gusscp.ui.fields import button
-from gusscp.ui.text import aside, bullets, lead, plain
+from gusscp.ui.text import aside, bullets, lead, plain, plain_label
 from gusscp.ui.workspace import Workspace
 
 PLAN_PAGE = "pages/plan.py"
@@ -113,7 +113,7 @@ def _confirm(workspace: Workspace, instance: Instance) -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             if needs_fixed_cost(instance, Scenario()):
                 count = st.number_input("Number of sites to open", 1, len(instance.sites), None)
-                label = plain(f"Or what one site costs ({instance.units.currency})")
+                label = plain_label(f"Or what one site costs ({instance.units.currency})")
                 choices = {"min_sites": count, "max_sites": count}
                 choices["fixed_cost"] = st.number_input(label, 0.0, 1e30, None, 1.0, "%g")
             if st.button("Use this data", type="primary"):

@@ -23,7 +23,7 @@ def solve_status(workspace: Workspace) -> Run | None:
         if not workspace.solvable:
             _ask_for_fixed_cost(workspace)
             return run
-        if job and (job.active or job.args == (workspace.question,)):
+        if job and (not job.collected or job.args == (workspace.question,)):
             follow(workspace, "plan", _progress, lambda job: job.value and job.value.objective)
         if job and job.active and job.value and job.value.plan:
             run = Run(job.args[0], job.value)
@@ -129,7 +129,7 @@ def _added_cost(run: Run, cheapest: Result | None) -> tuple[str, str, str]:
 
 
 def _sureness(result: Result) -> str:
-    took = f"{result.seconds:.2f} s" if result.seconds < 10 else f"{result.seconds:,.0f} s"
+    took = f"{max(result.seconds, 0.01):.2f} s" if result.seconds < 10 else f"{result.seconds:,.0f} s"
     if result.status != "optimal":
         return f"best found in {took}"
     return f"within {percent(max(result.gap, 1e-5))}, in {took}" if result.gap and result.gap > EXACT else f"in {took}"

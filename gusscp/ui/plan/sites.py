@@ -1,14 +1,16 @@
 """Locking sites and asking about them: on the map, and in the table."""
 
+from typing import Any
+
 import streamlit as st
 
 from gusscp.analysis.summary import site_rules
 from gusscp.analysis.tables import site_table
-from gusscp.figures.maps.deck import data_map, plan_map
+from gusscp.figures.maps.deck import Map, data_map, plan_map
 from gusscp.model.errors import InputError
-from gusscp.model.study import Run
+from gusscp.model.study import Question, Run
 from gusscp.ui.drawing import show_map
-from gusscp.ui.fields import attempt, field
+from gusscp.ui.fields import attempt, button, field
 from gusscp.ui.plan.reasons import why_answer
 from gusscp.ui.take_home import csv_button
 from gusscp.ui.text import aside, layout, plain
@@ -20,22 +22,22 @@ LOCKS = {"": "Free", "required": "Required", "excluded": "Excluded"}
 def site_map(workspace: Workspace, run: Run | None) -> None:
     """The plan, or the bare data if there is none. Clicking a site brings up its controls."""
 
-    def select(site: str | None) -> None:
-        workspace.view["site"] = site
+    site = workspace.view.get("site")
+
+    def select(clicked: str) -> None:
+        workspace.view["site"] = None if clicked == site else clicked
 
     with st.container():
-        if (site := workspace.view.get("site")) in set(workspace.instance.sites["id"]):
+        if site in set(workspace.instance.sites["id"]):
             _site_bar(workspace, run, str(site))
     if run and run.result.plan:
-        show_map(workspace, "plan", plan_map, run, on_click=select)
+        show_map(workspace, "plan", plan_map, run, on_click=select, selected=site)
     else:
-        show_map(
-            workspace,
-            "plan",
-            lambda q, **size: data_map(q.instance, q.scenario, **size),
-            workspace.question,
-            on_click=select,
-        )
+        show_map(workspace, "plan", _bare_map, workspace.question, on_click=select, selected=site)
+
+
+def _bare_map(question: Question, **options: Any) -> Map:
+    return data_map(question.instance, question.scenario, **options)
 
 
 def _site_bar(workspace: Workspace, run: Run | None, site: str) -> None:
@@ -57,6 +59,8 @@ def _site_bar(workspace: Workspace, run: Run | None, site: str) -> None:
                 label_visibility="collapsed",
             )
             asked = bool(plan) and st.button("Why?" if plan and plan.is_open[row] else "Why not?")
+            st.space("stretch")
+            button("Close", workspace.view.pop, "site", None, type="tertiary", icon=":material/close:")
         if run and plan and (asked or workspace.job("why", run, site)):
             why_answer(workspace, run, site)
 
