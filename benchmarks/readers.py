@@ -1,11 +1,10 @@
-"""Time and peak memory of reading, at a usual size and at ten times that: `python benchmarks/readers.py [--full]`.
+"""Time and peak memory of reading, at a usual size and at ten times that: `python -m benchmarks.readers [--full]`.
 
 `--full` adds the travel tables of 1,000 sites and 20,000 demand points. Each reading runs in a fresh process.
 """
 
 import json
 import multiprocessing
-import resource
 import sys
 import tempfile
 import time
@@ -19,6 +18,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from benchmarks.common import peak_megabytes
 from gusscp.model.arrays import Floats
 from gusscp.readers.staging import stage
 from gusscp.readers.templates import TEMPLATES
@@ -101,10 +101,6 @@ CASES: dict[str, tuple[Writer, int, int]] = {
     "Travel, wide": (write_wide, 100, 2_000),
     "Travel, wide, sites down": (partial(write_wide, turned=True), 100, 2_000),
 }
-
-
-def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def measure(folder: Path) -> tuple[float, float, float, float]:
