@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gusscp.model.arrays import Floats, Ints
-from gusscp.model.errors import InputError
 from gusscp.model.plan import Plan
-from gusscp.model.study import Run, Study
+from gusscp.model.study import Run, plan_of
 
 EVERYONE = "All demand"
 NO_GROUP = "No group"
@@ -51,18 +50,6 @@ class Access:
                 np.searchsorted(self.shares, steps), np.searchsorted(self.distances, steps * self.longest)
             )
         return np.append(0.0, self.distances[keep]), np.append(0.0, self.shares[keep])
-
-
-def plan_of(run: Run) -> Plan:
-    if run.result.plan is None:
-        raise InputError(f"There is no plan to show. {run.result.message}".strip())
-    return run.result.plan
-
-
-def current_run(study: Study) -> Run:
-    if study.current is None:
-        raise InputError("The study has no plan yet. Solve it first.")
-    return study.current
 
 
 def access(run: Run) -> Access:

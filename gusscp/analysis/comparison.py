@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gusscp.analysis.access import EVERYONE, group_labels, plan_of, point_trips
+from gusscp.analysis.access import EVERYONE, group_labels, point_trips
 from gusscp.analysis.summary import EXACT
 from gusscp.analysis.tables import Measure, headed, measures
-from gusscp.model.study import Run
+from gusscp.model.study import Run, plan_of
 from gusscp.model.units import counted, percent
 
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-from gusscp.analysis.access import plan_of
 from gusscp.analysis.solving import answer
 from gusscp.analysis.summary import named
 from gusscp.model.errors import InputError
@@ -10,7 +9,7 @@ from gusscp.model.plan import Plan
 from gusscp.model.problem import compile_problem
 from gusscp.model.result import Result
 from gusscp.model.scenario import Scenario
-from gusscp.model.study import Question, Run
+from gusscp.model.study import Question, Run, plan_of
 from gusscp.model.units import percent, tonnes
 from gusscp.solvers import auto
 from gusscp.solvers.clock import Clock

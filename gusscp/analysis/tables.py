@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gusscp.analysis.access import EVERYONE, access, access_by_group, plan_of
+from gusscp.analysis.access import EVERYONE, access, access_by_group
 from gusscp.analysis.summary import site_rules, verdict
 from gusscp.analysis.tradeoff import cost_per_tonne, frontier_plans
-from gusscp.model.study import Frontier, Run
+from gusscp.model.study import Frontier, Run, plan_of
 from gusscp.model.units import EMISSIONS_UNIT, number, tonnes
 
 

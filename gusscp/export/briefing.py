@@ -11,7 +11,7 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined, Template
 
 from gusscp.analysis import summary, tables
-from gusscp.analysis.access import current_run, round_distance
+from gusscp.analysis.access import round_distance
 from gusscp.analysis.comparison import compare, comparison_sentence, figure_table, group_table
 from gusscp.analysis.tradeoff import always_open, cheapest_known, matching_frontier
 from gusscp.figures import theme
@@ -20,7 +20,7 @@ from gusscp.figures.maps.legend import legend_html
 from gusscp.figures.maps.scenes import plan_scene
 from gusscp.figures.maps.svg import map_svg
 from gusscp.model.result import Result
-from gusscp.model.study import Run, Study
+from gusscp.model.study import Run, Study, current_run
 from gusscp.model.units import number, tonnes
 from gusscp.resources import VERSION
 

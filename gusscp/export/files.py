@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from gusscp.analysis.access import current_run
 from gusscp.analysis.tables import assignment_table
 from gusscp.export.briefing import briefing_html
 from gusscp.export.csv_table import csv_bytes
@@ -12,7 +11,7 @@ from gusscp.export.study_archive import check_file_size
 from gusscp.export.study_file import dump_study, load_study
 from gusscp.export.workbook import workbook_bytes
 from gusscp.model.errors import InputError
-from gusscp.model.study import Study
+from gusscp.model.study import Study, current_run
 
 STUDY_SUFFIX = ".gusscp"
 EXPORTS: dict[str, Callable[[Study], bytes]] = {

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gusscp.analysis.access import main_sites, plan_of, point_trips
+from gusscp.analysis.access import main_sites, point_trips
 from gusscp.analysis.summary import site_rules
-from gusscp.model.study import Run
+from gusscp.model.study import Run, plan_of
 from gusscp.model.units import EMISSIONS_UNIT
 
 Position = list[float]

@@ -7,11 +7,11 @@ import pandas as pd
 import xlsxwriter
 
 from gusscp.analysis import summary, tables
-from gusscp.analysis.access import current_run, round_distance
+from gusscp.analysis.access import round_distance
 from gusscp.analysis.tradeoff import cheapest_known, matching_frontier
 from gusscp.figures import theme
 from gusscp.model.result import Result
-from gusscp.model.study import Study
+from gusscp.model.study import Study, current_run
 from gusscp.resources import VERSION
 
 MOST_ROWS = 1_048_575  # what a sheet holds under its header; a longer table runs on to further sheets

@@ -32,10 +32,10 @@ class Plan(Allocation):
     distance: Floats
     row_cost: Floats
     row_emissions: Floats
+    row_service_emissions: Floats  # the part of those that α causes
     # One value for each site, 0 where it is closed.
     site_fixed_cost: Floats
     site_fixed_emissions: Floats
-    service_emissions: float  # the part of the rows' emissions that α causes
 
     @property
     def open_sites(self) -> tuple[str, ...]:
@@ -63,10 +63,6 @@ class Plan(Allocation):
         return float(self.site_fixed_emissions.sum())
 
     @property
-    def travel_emissions(self) -> float:
-        return max(0.0, float(self.row_emissions.sum()) - self.service_emissions)
-
-    @property
     def emissions(self) -> float:
         return self.fixed_emissions + float(self.row_emissions.sum())
 
@@ -91,9 +87,9 @@ def audit(problem: Problem, allocation: Allocation) -> Plan:
         distance=distance,
         row_cost=problem.cost[point, site] * share,
         row_emissions=problem.emissions[point, site] * share,
+        row_service_emissions=problem.alpha[site] * volume,
         site_fixed_cost=problem.fixed_cost * is_open,
         site_fixed_emissions=problem.fixed_emissions * is_open,
-        service_emissions=float((problem.alpha[site] * volume).sum()),
     )
     leeway = 1 + AUDIT_TOLERANCE
     _require((share > 0).all(), "a share is not positive")

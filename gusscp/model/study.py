@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from gusscp.model.errors import InputError
 from gusscp.model.instance import Instance
+from gusscp.model.plan import Plan
 from gusscp.model.result import Result
 from gusscp.model.scenario import Scenario
 from gusscp.model.settings import Settings
@@ -40,3 +42,15 @@ class Study:
     current: Run | None = None
     kept: dict[str, Run] = field(default_factory=dict)  # named scenarios
     frontier: Frontier | None = None
+
+
+def plan_of(run: Run) -> Plan:
+    if run.result.plan is None:
+        raise InputError(f"There is no plan to show. {run.result.message}".strip())
+    return run.result.plan
+
+
+def current_run(study: Study) -> Run:
+    if study.current is None:
+        raise InputError("The study has no plan yet. Solve it first.")
+    return study.current

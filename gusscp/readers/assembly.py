@@ -108,9 +108,8 @@ def assemble(reading: Reading, options: ReadOptions, findings: Findings) -> Inst
     findings.raise_problems()
     units = Units(_currency(reading, places["sites"], options), _demand_unit(reading, options), unit)
     notes = tuple(dict.fromkeys(findings.notes))
-    return Instance(
-        PurePath(first.file).stem, places["sites"].frame, places["demand"].frame, travel, units, notes=notes
-    )
+    name = "Your data" if (stem := PurePath(first.file).stem).lower() in (*PLACE_TABLES, "travel") else stem
+    return Instance(name, places["sites"].frame, places["demand"].frame, travel, units, notes=notes)
 
 
 def _is_at_both_ends(table: RawTable, travel: RawTable, orientation: Orientation, options: ReadOptions) -> bool:

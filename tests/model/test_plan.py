@@ -22,12 +22,7 @@ SPLIT = Allocation(np.array([True, True, False]), np.array([1, 0, 0]), np.array(
 def test_totals_come_from_the_rows():
     plan = audit(PROBLEM, SPLIT)
     assert (plan.fixed_cost, plan.travel_cost, plan.cost) == (300, 5.25, 305.25)
-    assert (plan.fixed_emissions, plan.service_emissions, plan.travel_emissions, plan.emissions) == (
-        50,
-        1.75,
-        10,
-        61.75,
-    )
+    assert (plan.fixed_emissions, plan.row_service_emissions.sum(), plan.emissions) == (50, 1.75, 61.75)
     assert plan.open_sites == ("s0", "s1")
     assert plan.assignments[0] == {"demand_point": "p0", "site": "s0", "share": 0.25}
 

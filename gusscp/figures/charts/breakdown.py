@@ -5,12 +5,11 @@ from collections.abc import Callable
 import numpy as np
 import plotly.graph_objects as go
 
-from gusscp.analysis.access import plan_of
 from gusscp.analysis.tables import headed
 from gusscp.figures import theme
 from gusscp.figures.charts.base import EMISSIONS_AXIS, chart, literal, tooltip
 from gusscp.model.arrays import Floats
-from gusscp.model.study import Run
+from gusscp.model.study import Run, plan_of
 from gusscp.model.units import percent, short_number, tonnes
 
 MOST_SITES = 12
@@ -28,9 +27,8 @@ def cost_breakdown(run: Run, *, by_site: bool = False) -> go.Figure:
 
 
 def emissions_breakdown(run: Run, *, by_site: bool = False) -> go.Figure:
-    plan, instance = plan_of(run), run.question.instance
-    alpha = instance.sites["alpha"].fillna(run.question.scenario.with_defaults(instance).alpha).to_numpy(float)
-    serving = alpha[plan.site] * plan.volume
+    plan = plan_of(run)
+    serving = plan.row_service_emissions
     parts = {
         OPENING: plan.site_fixed_emissions,
         SERVING: _per_site(run, serving),

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from gusscp.analysis.access import main_sites, plan_of
+from gusscp.analysis.access import main_sites
 from gusscp.analysis.comparison import Comparison
 from gusscp.analysis.summary import site_rules
 from gusscp.figures import theme
@@ -19,7 +19,7 @@ from gusscp.model.arrays import Floats
 from gusscp.model.instance import Instance
 from gusscp.model.plan import Plan
 from gusscp.model.scenario import Scenario
-from gusscp.model.study import Run
+from gusscp.model.study import Run, plan_of
 from gusscp.model.units import counted, percent
 
 MOST_LINES = 2500

@@ -1,5 +1,6 @@
 """From the user's files to a study. Nothing changes until the files are read without a problem and the user agrees."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -111,13 +112,14 @@ def _confirm(workspace: Workspace, instance: Instance) -> None:
             f"{counted(len(instance.sites), 'site')} and {counted(len(instance.demand), 'demand point')}, with {total}."
         )
         with st.container(horizontal=True, vertical_alignment="bottom"):
+            name = st.text_input("Name of the study", instance.name, max_chars=max(80, len(instance.name))).strip()
             if needs_fixed_cost(instance, Scenario()):
                 count = st.number_input("Number of sites to open", 1, len(instance.sites), None)
                 label = plain_label(f"Or what one site costs ({instance.units.currency})")
                 choices = {"min_sites": count, "max_sites": count}
                 choices["fixed_cost"] = st.number_input(label, 0.0, 1e30, None, 1.0, "%g")
             if st.button("Use this data", type="primary"):
-                workspace.open_data(instance, **choices)
+                workspace.open_data(replace(instance, name=name or instance.name), **choices)
                 st.switch_page(PLAN_PAGE)
 
 

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import streamlit as st
 
-from gusscp.analysis.access import plan_of
 from gusscp.analysis.reasons import Alternative
 from gusscp.analysis.sensitivity import Sensitivity, sensitivity_sentences, sensitivity_table
 from gusscp.analysis.summary import verdict
 from gusscp.figures.charts.sensitivity import sensitivity_chart
-from gusscp.model.study import Run
+from gusscp.model.study import Run, plan_of
 from gusscp.ui import tasks
 from gusscp.ui.drawing import show_chart
 from gusscp.ui.fields import button, view
