@@ -58,7 +58,7 @@ class Person:
         while True:
             message = ForwardMsg.FromString(await self.socket.recv(decode=False))
             kind, element = message.WhichOneof("type"), message.delta.new_element
-            if kind == "new_session" and not message.new_session.fragment_ids_this_run:
+            if kind == "navigation":  # the whole page is drawn again, not just a fragment
                 self.page, self.timers = "", {}
             elif kind == "auto_rerun":
                 self.timers[message.auto_rerun.fragment_id] = message.auto_rerun.interval

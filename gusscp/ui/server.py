@@ -1,6 +1,7 @@
 """What the whole server shares: the pool, and everyone's workspaces."""
 
 import functools
+import gc
 import os
 import secrets
 import threading
@@ -64,6 +65,7 @@ def _server() -> Server:
         while True:
             time.sleep(30)
             started.sweep(time.monotonic())
+            gc.collect()
 
     threading.Thread(target=sweep, daemon=True).start()
     return started
