@@ -1,5 +1,15 @@
 """The errors that callers are meant to handle."""
 
+import re
+
+_OPTIONS = "column|sheet|decimal|encoding|no-route|distance-unit|fixed-cost|max-sites"
+_HINT = re.compile(rf" \((?:see )?--(?:{_OPTIONS})\b(?:'[^']*'|[^)'])*\)")
+
+
+def without_options(message: str) -> str:
+    """Messages name command-line options in brackets, which mean nothing on a page."""
+    return _HINT.sub("", message)
+
 
 class InputError(ValueError):
     """Data or options that cannot be used. `problems` holds one plain sentence for each thing that is wrong."""

@@ -8,6 +8,7 @@ TIME_UNITS = ("minutes", "seconds")
 UNKNOWN_DISTANCE = "distance units"
 DISTANCE_UNITS = (*KM_PER_UNIT, *TIME_UNITS, UNKNOWN_DISTANCE)
 EMISSIONS_UNIT = "t CO₂e"
+MAGNITUDES = {"trillion": 1e12, "billion": 1e9, "million": 1e6}
 
 
 def number(value: float) -> str:
@@ -29,7 +30,7 @@ def rounded_up(value: float) -> float:
 
 def short_number(value: float) -> str:
     """Four significant digits with a word for the magnitude, for headlines."""
-    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+    for word, size in MAGNITUDES.items():
         if abs(value) >= size:
             return f"{value / size:,.4g} {word}"
     return number(value)

@@ -1,7 +1,8 @@
 """Widgets that show a value held in the workspace and write changes back to it.
 
 The workspace is the only truth, so inputs survive a change of page or a reload. When a value changes by other means,
-its widget gets a new key: a browser that still reports the old value then cannot undo the change.
+its widget gets a new key. A busy browser goes on reporting old widgets, and Streamlit still calls them back, so only
+the newest key may write.
 """
 
 from collections.abc import Callable
@@ -13,6 +14,7 @@ import streamlit as st
 
 from gusscp.model.errors import InputError
 from gusscp.model.scenario import LARGEST_FIGURE
+from gusscp.model.units import MAGNITUDES
 from gusscp.readers.numerals import MONEY, parse_numerals
 from gusscp.readers.tables import column_of
 from gusscp.ui.text import plain, plain_label
@@ -39,17 +41,22 @@ def show_outcome() -> None:
 def field(
     widget: Callable[..., Any], label: str, name: str, held: Any, apply: Callable[[Any], object], **more: Any
 ) -> Any:
-    versions = st.session_state.setdefault("versions", {})
-    key = f"{name}-{versions.setdefault(name, 0)}"
-    if st.session_state.get(key, held) != held:
-        versions[name] += 1
-        key = f"{name}-{versions[name]}"
+    shown = st.session_state.setdefault("shown", {})  # each field's version, and the value that the browser has
+    version, value = shown.get(name, (0, held))
+    version += value != held
+    shown[name], key = (version, held), f"{name}-{version}"
+
+    def changed() -> None:
+        if shown[name][0] == version and shown[name][1] != (new := st.session_state[key]):
+            shown[name] = version, new
+            attempt(apply, new)
+
     kind = widget.__name__
     if kind == "selectbox":
         more["index"] = None if held is None else list(more["options"]).index(held)
     else:
         more["default" if kind in ("multiselect", "pills", "segmented_control") else "value"] = held
-    widget(plain_label(label), key=key, on_change=lambda: attempt(apply, st.session_state[key]), **more)
+    widget(plain_label(label), key=key, on_change=changed, **more)
     return held
 
 
@@ -65,7 +72,9 @@ def typed_number(label: str, text: str) -> float | None:
     """Where it reads either way, as in 1,234, it is read as the page writes numbers."""
     if not text.strip():
         return None
-    value = float(parse_numerals(column_of([text]), f"{MONEY}|%").read_with(".")[0])
+    digits, _, word = text.strip().rpartition(" ")
+    size = MAGNITUDES.get(word.lower())
+    value = float(parse_numerals(column_of([digits if size else text]), f"{MONEY}|%").read_with(".")[0]) * (size or 1)
     if not 0 <= value <= LARGEST_FIGURE:
         raise InputError(f"{label}: “{text}” is not a number of 0 or more, so nothing was changed.")
     return value

@@ -88,6 +88,17 @@ def test_a_long_solve_survives_a_reload_and_stop_keeps_its_plan(arrive):
     planner.type("Or type a cap", 210_000).sees("Out of date").sees("within the cap of 200,000")
 
 
+def test_the_inputs_of_earlier_data_do_not_come_back_during_a_long_solve(planner):
+    planner.unfold("Solver").type("Gap that counts as optimal (%)", 0).choose("Data", "United States")
+    expect(planner.main).to_contain_text("of the 1,000 sites", timeout=180_000)
+    beta = planner.box("Travel β").input_value()
+    expect(planner.main).to_contain_text("Lines are thinned")
+    planner.page.get_by_role("button", name="Stop").click()
+    planner.sees("Stopped early")
+    assert planner.box("Travel β").input_value() == beta != "0.000167"
+    assert "Out of date" not in planner.main.inner_text()
+
+
 def test_the_solvers_side_by_side(planner):
     planner.choose("Data", "Algarve").go("Solvers").press("Run")
     expect(planner.page.locator(".legend")).to_contain_text("The paper's GA")

@@ -5,7 +5,6 @@ import pytest
 from gusscp.model.errors import InputError
 from gusscp.model.study import Study
 from gusscp.ui import tasks
-from gusscp.ui.fields import typed_number
 from gusscp.ui.pool import Pool
 from gusscp.ui.workspace import Workspace
 from tests.analysis.studies import road
@@ -64,11 +63,3 @@ def test_removing_a_site_removes_its_lock(solved):
     solved.change(required=("A", "C"))
     solved.edit(replace(solved.instance, sites=solved.instance.sites[:2]))
     assert solved.scenario.required == ("A",)
-
-
-def test_typed_numbers():
-    typed = ["", "200,000", "1.234,5", "0,5", "0.000167", "5e6", "R$ 1 200", "20%"]
-    assert [typed_number("Cap", text) for text in typed] == [None, 200_000, 1234.5, 0.5, 0.000167, 5e6, 1200, 20]
-    for text in ("-1", "lots", "1.2m", "inf", "nan"):
-        with pytest.raises(InputError, match="nothing was changed"):
-            typed_number("Cap", text)

@@ -81,6 +81,8 @@ def sites_tab(workspace: Workspace, run: Run) -> None:
     version = st.session_state.setdefault("site-table", 0)
 
     def apply() -> None:
+        if st.session_state["site-table"] != version:  # these edits were applied before
+            return
         st.session_state["site-table"] += 1
         for row, edit in st.session_state[f"sites-{version}"]["edited_rows"].items():
             attempt(_lock, workspace, table.index[row], edit["Rule"])

@@ -1,0 +1,42 @@
+import pytest
+import streamlit as st
+
+from gusscp.model.errors import InputError, without_options
+from gusscp.ui.fields import field, typed_number
+
+
+def test_a_widget_that_was_replaced_cannot_write_its_old_value_back(monkeypatch):
+    monkeypatch.setattr(st, "session_state", {})
+    drawn, written = [], []
+
+    def text_input(label, key, on_change, value):
+        def report(text):
+            st.session_state[key] = text
+            on_change()
+
+        drawn.append((key, report))
+
+    for held in ("old", "new"):
+        field(text_input, "Cap", "cap", held, written.append)
+        st.session_state.pop(drawn[-1][0], None)  # as Streamlit does with widgets that a run left out
+    (_, retired), (key, current) = drawn
+    retired("old")
+    current("new")
+    assert written == []
+    current("typed")
+    field(text_input, "Cap", "cap", "typed", written.append)
+    assert (written, drawn[-1][0]) == (["typed"], key)
+
+
+def test_command_line_hints_are_kept_off_the_page():
+    message = "a (--b).csv: turn it round (--column travel.site='From (id)'), or say so (--no-route=-1)."
+    assert without_options(message) == "a (--b).csv: turn it round, or say so."
+
+
+def test_typed_numbers():
+    typed = ["", "200,000", "1.234,5", "0,5", "0.000167", "5e6", "R$ 1 200", "20%"]
+    assert [typed_number("Cap", text) for text in typed] == [None, 200_000, 1234.5, 0.5, 0.000167, 5e6, 1200, 20]
+    assert typed_number("Budget", "R$373.5 Million") == 373_500_000
+    for text in ("million", "-1", "lots", "1.2m", "inf", "nan"):
+        with pytest.raises(InputError, match="nothing was changed"):
+            typed_number("Cap", text)
