@@ -48,7 +48,9 @@ def textbook(channel: Channel, problem: Problem, typical_cost: float, solver: st
     programme = formulate(problem, Region(np.full(sites, FREE, np.int8), 0, sites), problem.usable, typical_cost, SCALE)
     start = time.process_time()
     values, bound = solve_linear(programme, solver, PARAMETERS[solver], seconds, channel)
-    return Attempt(time.process_time() - start, None if values is None else 1 - bound / (programme.objective @ values))
+    return Attempt(
+        time.process_time() - start, None if values is None else 1 - bound / float(programme.objective @ values)
+    )
 
 
 def in_a_child(problem: Problem, typical_cost: float, seconds: float, solver: str) -> Attempt:

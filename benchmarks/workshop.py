@@ -37,7 +37,7 @@ class Person:
         message, start = BackMsg(), time.perf_counter()
         message.rerun_script.SetInParent()
         if label:
-            message.rerun_script.widget_states.widgets.add(id=self.widgets[label], **value)  # type: ignore[arg-type]
+            message.rerun_script.widget_states.widgets.add(id=self.widgets[label], **value)
         async with asyncio.timeout(PATIENCE_SECONDS):
             await self._run(message)
             answered = time.perf_counter() - start

@@ -6,6 +6,6 @@ from gusscp.ui.inputs.sidebar import begin
 workspace = begin(solve=True)
 if frontier := trace(workspace):
     selected = overview(workspace, frontier)
-    if frontier.points:
+    if len(frontier.points) > 1:
         chosen_plan(workspace, frontier, selected)
         sites_and_steps(frontier)

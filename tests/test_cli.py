@@ -104,3 +104,16 @@ def test_known_optima(solver, arguments, optimum, shared_data):
     file, *options = arguments.split()
     answer = gusscp("solve", shared_data / "orlib" / file, *options, "--solver", solver, "--gap", 1e-6, "--json")
     assert answer["cost"] == pytest.approx(optimum, rel=5e-4 if solver == "ga" else 1e-6)
+
+
+def test_a_cost_that_nobody_gave_is_not_passed_off_as_money(tmp_path):
+    (tmp_path / "places.csv").write_text("id,lat,lon,demand\na,50,1,3\nb,51,1,1\n")
+    bare = gusscp("solve", tmp_path / "places.csv", "--max-sites", 1).stdout
+    assert bare.startswith("Open 1 of the 2 sites: this makes the mean trip 27.8 km.\nNo travel cost was given")
+    priced = gusscp("solve", tmp_path / "places.csv", "--max-sites", 1, "--travel-cost", 1, "--beta", 1).stdout
+    assert priced.startswith("Open 1 of the 2 sites: this costs $111 and emits 111 t CO₂e.\nProven")
+
+
+def test_a_briefing_sets_the_plan_beside_todays_network(tmp_path):
+    gusscp("solve", "algarve", "--cap", 4000, "--export", tmp_path / "plan.html")
+    assert "It opens 2 sites, closes 0 and keeps 3." in (tmp_path / "plan.html").read_text(encoding="utf-8")

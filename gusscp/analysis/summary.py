@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from gusscp.analysis.access import access
-from gusscp.model.instance import Instance
+from gusscp.model.errors import without_options
+from gusscp.model.instance import Defaults, Instance
 from gusscp.model.result import Result
 from gusscp.model.scenario import Scenario
 from gusscp.model.study import Run
@@ -19,7 +20,7 @@ EXACT = 1e-9  # a gap or a relative difference this small is rounding error
 def recommendation(run: Run) -> str:
     result, instance = run.result, run.question.instance
     if (plan := result.plan) is None:
-        return "No plan meets these rules." if result.status == "infeasible" else "No plan was found in the time given."
+        return "No plan meets these rules." if result.status == "infeasible" else "The search ended with no plan."
     units, opened = instance.units, int(plan.is_open.sum())
     sites = f"{opened:,} of the {len(plan.site_ids):,} sites"
     if opened == len(plan.site_ids):
@@ -28,11 +29,41 @@ def recommendation(run: Run) -> str:
     if result.budget is not None:
         limits.append(f"the budget of {units.money(result.budget, short=True)}")
     if result.cap is not None:
-        limits.append(f"the cap of {tonnes(result.cap)}")
+        scenario = run.question.scenario
+        base = "today's network" if scenario.cap_base == "today" else "the cheapest plan"
+        cut = "" if scenario.cap_below is None else f" ({number(scenario.cap_below)}% below {base})"
+        limits.append(f"the cap of {tonnes(result.cap)}{cut}")
     ending = f", within {' and '.join(limits)}" if limits else ""
     if result.carbon_price:
         ending += f", with carbon priced at {units.money(result.carbon_price)} a tonne"
-    return f"Open {sites}: this costs {units.money(plan.cost, short=True)} and emits {tonnes(plan.emissions)}{ending}."
+    outcomes = [f"costs {units.money(plan.cost, short=True)}"]
+    if unpriced(run):
+        outcomes = [f"makes the mean trip {units.trip(access(run).mean)}"]
+    if plan.emissions or ending:
+        outcomes.append(f"emits {tonnes(plan.emissions)}")
+    return f"Open {sites}: this {' and '.join(outcomes)}{ending}."
+
+
+def _travel_cost_is_assumed(run: Run) -> bool:
+    instance = run.question.instance
+    own = instance.travel and instance.travel.unit_cost is not None
+    return run.question.scenario.travel_cost is None and instance.defaults == Defaults() and not own
+
+
+def unpriced(run: Run) -> bool:
+    """Whether nobody gave any cost, so that the plan's cost is just demand × distance."""
+    return _travel_cost_is_assumed(run) and bool(run.result.plan and not run.result.plan.fixed_cost)
+
+
+def caveats(run: Run) -> list[str]:
+    """Defaults that a reader could take for facts."""
+    units, plan, found = run.question.instance.units, run.result.plan, []
+    if _travel_cost_is_assumed(run):
+        each = f"each unit of demand and {units.distance.removesuffix('s')}"
+        found.append(f"No travel cost was given, so costs count {units.money(1)} for {each}.")
+    if plan and not plan.emissions:
+        found.append("No emissions are counted in this plan: check α and β.")
+    return found
 
 
 def verdict(result: Result) -> str:
@@ -122,12 +153,12 @@ def assumptions(run: Run) -> list[tuple[str, str]]:
         f"with {instance.units.volume(instance.demand['demand'].sum())} in all."
     )
     method = (
-        f"Solver {run.result.solver}, seed {settings.seed}, time limit {number(settings.time_limit)} s, "
-        f"gap tolerance {percent(settings.gap)}."
+        f"The solver “{run.result.solver}” had {number(settings.time_limit)} s and the random seed {settings.seed}. "
+        f"A plan within {percent(settings.gap)} of the best possible counts as optimal."
     )
     return [
         ("Data", data),
-        *(("Note on the data", note) for note in instance.notes),
+        *(("Note on the data", without_options(note)) for note in instance.notes),
         *_factors(instance, scenario),
         *_aims(run),
         *_rules(instance, scenario, run.result.whole),

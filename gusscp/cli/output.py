@@ -10,7 +10,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from gusscp.analysis.reasons import Alternative
-from gusscp.analysis.summary import access_sentence, certainty, recommendation
+from gusscp.analysis.summary import access_sentence, caveats, certainty, recommendation
 from gusscp.analysis.tables import access_table, site_table
 from gusscp.model.result import Result
 from gusscp.model.study import Run
@@ -69,7 +69,7 @@ def print_table(table: pd.DataFrame) -> None:
 
 def print_run(run: Run, within: float | None = None) -> None:
     result = run.result
-    print(*filter(None, (recommendation(run), result.message, certainty(run))), sep="\n")
+    print(*filter(None, (recommendation(run), *caveats(run), result.message, certainty(run))), sep="\n")
     for remedy in result.remedies:
         print(f"What would help: {remedy.label}.")
     if result.plan:

@@ -22,6 +22,7 @@ from gusscp.figures.maps.svg import map_svg
 from gusscp.model.result import Result
 from gusscp.model.study import Run, Study, current_run
 from gusscp.model.units import number, tonnes
+from gusscp.readers.samples import ILLUSTRATIVE
 from gusscp.resources import VERSION
 
 MAP_SIZE = (820, 500)
@@ -39,19 +40,24 @@ class Printed:
     left_out: int
 
 
-def briefing_html(study: Study, cheapest: Result | None = None) -> bytes:
-    """`cheapest` is the answer with no cap, which the study's frontier supplies if it has one."""
+def briefing_html(study: Study, cheapest: Result | None = None, today: Run | None = None) -> bytes:
+    """`cheapest` is the answer with no cap, which the study's frontier supplies if it has one.
+
+    `today` is today's network, to compare with.
+    """
     run, frontier = current_run(study), matching_frontier(study)
     instance, result = run.question.instance, run.result
     scene, measures, sites = plan_scene(run, *MAP_SIZE), tables.measures(run), tables.site_table(run, closed=True)
     sites = sites[sites["Decision"] != "Not chosen"]
     cap = "no cap" if result.cap is None else f"cap {tonnes(result.cap)}"
+    others = [*([("Today's network", today)] if today else []), *study.kept.items()]
     page = _template().render(
         theme=theme,
         instance=instance,
         today=date.today().isoformat(),
         version=VERSION,
         recommendation=summary.recommendation(run),
+        caveats=[*summary.caveats(run), *(note for note in instance.notes if note == ILLUSTRATIVE)],
         cap_effect=summary.cap_effect(run, cheapest or cheapest_known(study)),
         certainty=summary.certainty(run),
         proven=result.status == "optimal",
@@ -74,7 +80,7 @@ def briefing_html(study: Study, cheapest: Result | None = None) -> bytes:
         access=summary.access_sentence(run),
         access_chart=access_svg(run),
         access_table=_printed(tables.access_table(run, round_distance(run))),
-        comparisons=[_compared(name, kept, run) for name, kept in study.kept.items() if not _same(kept, run)],
+        comparisons=[_compared(name, kept, run) for name, kept in others if not _same(kept, run)],
         sites=_printed(sites[[header for header in sites if not header.startswith(_LEFT_TO_THE_WORKBOOK)]]),
         assumptions=summary.assumptions(run),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from gusscp.analysis.solving import today
 from gusscp.analysis.tables import assignment_table
 from gusscp.export.briefing import briefing_html
 from gusscp.export.csv_table import csv_bytes
@@ -11,16 +12,21 @@ from gusscp.export.study_archive import check_file_size
 from gusscp.export.study_file import dump_study, load_study
 from gusscp.export.workbook import workbook_bytes
 from gusscp.model.errors import InputError
-from gusscp.model.study import Study, current_run
+from gusscp.model.study import Run, Study, current_run
+from gusscp.solvers.clock import Clock
 
 STUDY_SUFFIX = ".gusscp"
 EXPORTS: dict[str, Callable[[Study], bytes]] = {
     STUDY_SUFFIX: dump_study,
-    ".html": briefing_html,
+    ".html": lambda study: briefing_html(study, today=_today(current_run(study))),
     ".xlsx": workbook_bytes,
     ".geojson": lambda study: geojson_bytes(current_run(study)),
     ".csv": lambda study: csv_bytes(assignment_table(current_run(study))),
 }
+
+
+def _today(run: Run) -> Run | None:
+    return today(run.question, Clock()) if run.question.instance.sites_with("existing") else None
 
 
 def exporter(path: Path) -> Callable[[Study], bytes]:

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from gusscp.model.errors import InputError
 from gusscp.model.scenario import LARGEST_FIGURE
 from gusscp.model.units import EMISSIONS_UNIT, KM_PER_UNIT
@@ -58,12 +60,13 @@ def travel_beta(
         raise InputError(f"The occupancy must be above 0, not {occupancy}.")
     km, conversion = _km_in(distance_unit, speed_kmh)
     value = chosen.kg_per_km * trips / (occupancy if chosen.shared else 1) * km / 1000
+    written = np.format_float_positional(value, 4, fractional=False, trim="-")
     steps = (
         f"{chosen.kg_per_km:g} kg CO₂e per {chosen.per}-km",
         f"× {trips:,g} {'tonnes carried' if chosen.per == 'tonne' else 'one-way trips'} a year",
         f"÷ {occupancy:,g} per vehicle" if chosen.shared else "",
         conversion,
-        f"÷ 1,000 kg per tonne = {value:.4g} {EMISSIONS_UNIT} a year",
+        f"÷ 1,000 kg per tonne = {written} {EMISSIONS_UNIT} a year",
         f"per unit of demand and {distance_unit.removesuffix('s')}",
     )
     return Beta(value, " ".join(filter(None, steps)))

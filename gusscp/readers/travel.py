@@ -7,7 +7,7 @@ import numpy as np
 
 from gusscp.model.arrays import Floats, Ints
 from gusscp.model.instance import Travel
-from gusscp.model.units import KM_PER_UNIT, TIME_UNITS, UNKNOWN_DISTANCE, counted
+from gusscp.model.units import KM_PER_UNIT, TIME_UNITS, UNKNOWN_DISTANCE, counted, number
 from gusscp.readers.findings import MOST_LISTED, Answer, Doubt, Findings, capped, listed, quoted
 from gusscp.readers.matching import match_ids
 from gusscp.readers.options import PLACE_TABLES, ReadOptions
@@ -54,7 +54,9 @@ def read_travel(
         _check_square(table, np.isnan(matrices["distance"]), findings)
     if orientation.arbitrary:
         _ask_which_way(table, orientation, matrices["distance"], places, findings)
-    return Travel(**matrices), _unit(table, orientation, distance.sign, options.distance_unit, findings)
+    return Travel(**matrices), _unit(
+        table, orientation, matrices["distance"], distance.sign, options.distance_unit, findings
+    )
 
 
 def _positions(table: RawTable, orientation: Orientation, role: str, places: Places, findings: Findings) -> Ints:
@@ -186,7 +188,9 @@ def _ask_which_way(
     findings.ask(Doubt("column", message, (answer,)))
 
 
-def _unit(table: RawTable, orientation: Orientation, in_cells: str, chosen: str | None, findings: Findings) -> str:
+def _unit(
+    table: RawTable, orientation: Orientation, matrix: Floats, in_cells: str, chosen: str | None, findings: Findings
+) -> str:
     header = orientation.columns["distance"] or orientation.columns["site"] or orientation.columns["demand_point"]
     under_ids = table.units.get(orientation.across[0], "") if orientation.across else ""
     stated = in_cells or unit_in(table.with_unit(header)) or unit_in(under_ids)
@@ -198,7 +202,10 @@ def _unit(table: RawTable, orientation: Orientation, in_cells: str, chosen: str 
         return stated
     guess = next(filter(None, map(unit_in, (table.title, table.sheet, PurePath(table.file).stem))), None)
     cause = f"going by its name or title, the figures are in {guess}" if guess else "it does not say what its unit is"
-    message = f"{table.label}: {cause}. Choose the unit (--distance-unit), which labels results and converts presets."
+    known = matrix[:: 1 + len(matrix) // 100]
+    known = known[np.isfinite(known)]
+    typical = f" A typical figure is {number(float(np.median(known)))}." if len(known) else ""
+    message = f"{table.label}: {cause}.{typical} Choose the unit (--distance-unit), for the results and for β."
     answers = tuple(Answer(unit, {"distance_unit": unit}) for unit in (*KM_PER_UNIT, *TIME_UNITS))
     findings.ask(Doubt("distance_unit", message, answers))
     return guess or UNKNOWN_DISTANCE

@@ -29,15 +29,19 @@ def choose(workspace: Workspace) -> dict[str, Run] | None:
     if len(runs) < 2:
         st.info("Two plans are needed. Solve one, keep it under a name, change the inputs, and come back.")
         return None
-    names = list(runs)
+    elsewhere = [name for name, run in runs.items() if run.question.instance.name != workspace.instance.name]
+    here = [name for name in runs if name not in elsewhere]
+    names, usual = here + elsewhere, here if len(here) > 1 else list(runs)
     left, right = st.columns(2)
     with left:
-        before = view(workspace, st.selectbox, "From", "before", names[0], options=names)
+        before = view(workspace, st.selectbox, "From", "before", usual[0], options=names)
     with right:
-        second = names[1] if len(kept) > 1 else names[-1]
+        second = usual[1] if usual[1] in kept else usual[-1]
         after = view(workspace, st.selectbox, "To", "after", second, options=names)
     if CURRENT in (before, after) and workspace.out_of_date:
         st.warning("The current plan is out of date: the inputs have changed since it was found.")
+    if len(data := {runs[name].question.instance.name for name in (before, after)}) > 1:
+        st.warning(plain(f"These plans are for different data: {named(sorted(data))}."))
     if before == after:
         st.info("Choose two different plans.")
         return None

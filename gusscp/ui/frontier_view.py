@@ -74,11 +74,11 @@ def overview(workspace: Workspace, frontier: Frontier) -> int | None:
         return None
     plans, units = frontier_plans(frontier), frontier.question.instance.units
     cheap, green = plans[0], plans[-1]
-    if len(plans) > 1:
-        cut, extra = percent(1 - green.emissions / cheap.emissions), units.money(green.cost - cheap.cost, short=True)
-        lead(f"From the cheapest plan to the greenest shown, emissions fall by {cut} and cost rises by {extra}.")
-    else:
-        lead(f"One plan, at {units.money(cheap.cost, short=True)} and {tonnes(cheap.emissions)}.")
+    if len(plans) == 1:
+        _one_plan(workspace, frontier)
+        return None
+    cut, extra = percent(1 - green.emissions / cheap.emissions), units.money(green.cost - cheap.cost, short=True)
+    lead(f"From the cheapest plan to the greenest shown, emissions fall by {cut} and cost rises by {extra}.")
     chosen = workspace.view.get("point")
     selected = frontier.points.index(chosen) if chosen in frontier.points else None
 
@@ -101,6 +101,22 @@ def overview(workspace: Workspace, frontier: Frontier) -> int | None:
     if price is not None and (pick := price_pick(frontier, price)) is not None:
         say(f"At {units.money(price)} a tonne, plan {pick + 1} has the least cost with its carbon charge.")
     return selected
+
+
+def _one_plan(workspace: Workspace, frontier: Frontier) -> None:
+    job, emissions = workspace.jobs.get("frontier"), frontier_plans(frontier)[0].emissions
+    if job and (job.active or job.stopped):
+        lead(f"The cheapest plan emits {tonnes(emissions)}.")
+    elif not emissions:
+        lead("Nothing emits yet, so there is no trade-off to show.")
+        say("In the sidebar, set α for the sites, or β for travel.")
+    else:
+        lead(f"No plan was found that emits less than the cheapest, at {tonnes(emissions)}.")
+        say(
+            "Cost and emissions pull apart when a greener plan needs more sites, or dearer ones.",
+            "If the number of sites is fixed, give the cost of one site under Costs and travel,",
+            "and empty Least sites and Most sites under Rules.",
+        )
 
 
 def chosen_plan(workspace: Workspace, frontier: Frontier, selected: int | None) -> None:

@@ -18,8 +18,16 @@ from gusscp.ui.fields import button, view
 from gusscp.ui.inputs.method import SOLVER_NAMES
 from gusscp.ui.pool import Job
 from gusscp.ui.progress import follow
-from gusscp.ui.text import aside, say, show_table
+from gusscp.ui.text import aside, facts, layout, say, show_table
 from gusscp.ui.workspace import Workspace
+
+ABOUT = {
+    "auto": "Built for this problem. It finds a good plan at once, then proves how good it is.",
+    "mip": "A general-purpose solver for mixed-integer programmes. It gives a proof too, usually more slowly.",
+    "cpsat": "Another general-purpose solver with a proof. It never splits a place between sites.",
+    "ga": "Breeds good sets of sites from other good sets, and polishes each. It gives no proof.",
+    "paper-ga": "The genetic algorithm (GA) of the 2011 paper that posed this problem. It gives no proof.",
+}
 
 
 def race(workspace: Workspace) -> None:
@@ -28,7 +36,7 @@ def race(workspace: Workspace) -> None:
             ["auto", "mip", "ga", "paper-ga"],
             {"options": list(SOLVER_NAMES), "format_func": SOLVER_NAMES.get},
         )
-        solvers = view(workspace, st.pills, "Solvers", "entrants", usual, selection_mode="multi", **names)
+        solvers = view(workspace, st.pills, "Solvers", "entrants", usual, selection_mode="multi", wrap=True, **names)
         seconds = view(
             workspace, st.number_input, "Seconds each", "race-limit", 10, min_value=1, max_value=600, width=130
         )
@@ -39,6 +47,7 @@ def race(workspace: Workspace) -> None:
     follow(workspace, "race", _race_progress, lambda job: [(r.objective, r.status) for r in (job.value or {}).values()])
     if not (job := workspace.jobs.get("race")):
         st.info("Press Run to solve the current scenario with each of these in turn.")
+        facts((SOLVER_NAMES[solver], about) for solver, about in ABOUT.items())
     elif job.value:
         if job.args[0] != question:
             st.warning("Out of date: the inputs have changed since this run.")
@@ -86,7 +95,10 @@ def experiment(workspace: Workspace) -> None:
     follow(workspace, "experiment", lambda job: (_rows(job) / len(PRINTED), f"Row {_rows(job) + 1}"), _rows)
     job = workspace.jobs.get("experiment")
     table = experiment_table(job.value if job and _rows(job) else pd.DataFrame())
-    show_table(table, "The experiment here and in the paper")
+    shape = layout(table)
+    shape["column_config"] |= {name: st.column_config.NumberColumn(format="%.2f") for name in table if "%" in name}
+    st.dataframe(table, alt="The experiment here and in the paper", **shape)
+    aside(f"Costs are in dollars and caps in {EMISSIONS_UNIT}. The gap is how much more the GA's plan costs.")
     if job and job.error:
         aside("With no network, upload any one of cap101 to cap104 on the Data page, and run this again.")
     elif job and not job.active and _rows(job):

@@ -12,9 +12,12 @@ from gusscp.export.files import STUDY_SUFFIX
 from gusscp.export.geojson import geojson_bytes
 from gusscp.export.study_file import dump_study
 from gusscp.export.workbook import workbook_bytes
+from gusscp.model.study import Run
 from gusscp.ui.fields import attempt
 from gusscp.ui.text import aside, plain
 from gusscp.ui.workspace import Workspace
+
+TODAY_SECONDS = 20  # how long a briefing waits for today's network before it goes without
 
 
 def csv_button(label: str, table: Callable[[], pd.DataFrame], name: str) -> None:
@@ -47,6 +50,13 @@ def _keep(workspace: Workspace) -> None:
         st.form_submit_button("Keep", on_click=attempt, args=(keep,), type="primary")
 
 
+def _today(workspace: Workspace) -> Run | None:
+    if workspace.out_of_date or not (job := workspace.today()):
+        return None
+    job.ended.wait(TODAY_SECONDS)
+    return workspace.today_run()
+
+
 def _downloads(workspace: Workspace) -> None:
     study, run = workspace.study, workspace.current
     stem = re.sub(r"\W+", "-", study.question.instance.name).strip("-").lower() or "study"
@@ -57,7 +67,7 @@ def _downloads(workspace: Workspace) -> None:
     ]
     if run and run.result.plan:
         files += [
-            ("Briefing, to read or print", ".html", lambda: briefing_html(study, cheapest)),
+            ("Briefing, to read or print", ".html", lambda: briefing_html(study, cheapest, _today(workspace))),
             ("Excel workbook", ".xlsx", lambda: workbook_bytes(study, cheapest)),
             ("GeoJSON, for a GIS", ".geojson", lambda: geojson_bytes(run)),
         ]

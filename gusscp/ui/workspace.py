@@ -160,7 +160,10 @@ class Workspace:
         if not self.solvable:
             return None
         settings = Settings(gap=self.question.settings.gap, time_limit=20)
-        return self.need("range", tasks.caps, replace(self.uncapped, settings=settings))
+        question, plan = replace(self.uncapped, settings=settings), self.jobs.get("plan")
+        if plan and plan.long and not plan.collected and not (plan.value and plan.value.plan):
+            return self.job("range", question)  # a first plan is wanted more
+        return self.need("range", tasks.caps, question)
 
     def cheapest(self) -> Run | None:
         job = self.cap_range()

@@ -48,7 +48,7 @@ def test_certainty_is_about_what_was_minimised_and_claims_no_more_than_the_statu
 
 def test_a_time_out_is_never_called_impossible():
     run = Run(Question(TOWN), Result(status="unknown"))
-    assert (recommendation(run), verdict(run.result)) == ("No plan was found in the time given.", "No plan found")
+    assert (recommendation(run), verdict(run.result)) == ("The search ended with no plan.", "No plan found")
     assert "may still exist" in certainty(run)
     assert recommendation(replace(run, result=Result(status="infeasible"))) == "No plan meets these rules."
 

@@ -232,11 +232,8 @@ def _site_layers(scene: Scene, frame: Frame, name: str) -> list[pdk.Layer]:
     ]
     text = {"get_position": "p", "get_text": "text", "character_set": "'auto'", "pickable": False, "font_weight": 600}
     text |= {"font_family": '"Arial, Helvetica, sans-serif"', "parameters": _ON_TOP}
-    halo = {
-        "font_settings": {"sdf": True, "radius": 16, "buffer": 12},
-        "outline_width": 7,
-        "outline_color": [255, 255, 255, 235],
-    }
+    plate = {"background": True, "get_background_color": [255, 255, 255, 205], "background_padding": [2, 0]}
+    plate |= {"background_border_radius": 3, "font_settings": {"fontSize": 2 * LABEL_SIZE}}
     layers = [
         _rings("required", rings, theme.INK, 1.5),
         _circles(
@@ -259,7 +256,7 @@ def _site_layers(scene: Scene, frame: Frame, name: str) -> list[pdk.Layer]:
             get_pixel_offset="o",
             get_text_anchor="a",
             **text,
-            **halo,
+            **plate,
         ),
     ]
     return [layer for layer in layers if layer.data or layer.id == name]

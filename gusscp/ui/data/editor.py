@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from gusscp.figures.maps.deck import data_map
-from gusscp.model.errors import InputError
+from gusscp.model.errors import InputError, without_options
 from gusscp.model.instance import STATUSES, Instance
 from gusscp.model.units import DISTANCE_UNITS, EMISSIONS_UNIT, counted
 from gusscp.readers.editing import edited, new_pairs
@@ -39,7 +39,7 @@ def editor(workspace: Workspace) -> None:
     _labels(workspace)
     show_map(workspace, "data", data_map, instance)
     if instance.notes:
-        st.markdown(bullets(instance.notes))
+        st.markdown(bullets(map(without_options, instance.notes)))
 
 
 def _table(instance: Instance, role: str) -> pd.DataFrame:

@@ -59,8 +59,17 @@ def matching(workspace: Workspace, draft: Draft) -> None:
 
 def _role(workspace: Workspace, draft: Draft, role: str) -> None:
     def choose(widget: Any, label: str, kind: str, name: str, held: str, options: list[str]) -> None:
-        apply = partial(_set, workspace, kind, name)
-        field(widget, label, f"{kind}-{name}", held, apply, options=["", *options], format_func=lambda o: o or "None")
+        apply, width = partial(_set, workspace, kind, name), 180 if kind == "columns" else "stretch"
+        field(
+            widget,
+            label,
+            f"{kind}-{name}",
+            held,
+            apply,
+            options=["", *options],
+            format_func=lambda o: o or "None",
+            width=width,
+        )
 
     table = draft.roles.get(role)
     labels = [each.label for each in draft.tables]
@@ -71,12 +80,12 @@ def _role(workspace: Workspace, draft: Draft, role: str) -> None:
     if role == "travel" and draft.wide:
         aside("This is a matrix: one column holds ids, and the other headers are ids too.")
         names = [name for name in names if draft.columns[f"{role}.{name}"]]
-    for first in range(0, len(names), 5):
-        for column, name in zip(st.columns(5), names[first : first + 5], strict=False):
+    with st.container(horizontal=True, wrap=True):
+        for name in names:
             key = f"{role}.{name}"
             held = draft.columns.get(key, "")
             held = held if held in table.headers else ""
-            choose(column.selectbox, FIELD_NAMES[name], "columns", key, held, list(table.headers))
+            choose(st.selectbox, FIELD_NAMES[name], "columns", key, held, list(table.headers))
     show_table(table.preview(), f"The first rows of the {role} table")
 
 

@@ -9,7 +9,7 @@ import streamlit as st
 from gusscp.export.files import STUDY_SUFFIX
 from gusscp.export.study_file import load_study
 from gusscp.figures.maps.deck import data_map
-from gusscp.model.errors import InputError
+from gusscp.model.errors import InputError, without_options
 from gusscp.model.instance import Instance
 from gusscp.model.problem import needs_fixed_cost
 from gusscp.model.scenario import Scenario
@@ -31,7 +31,7 @@ PLAN_PAGE = "pages/plan.py"
 
 
 def upload(workspace: Workspace) -> None:
-    key = f"files-{st.session_state.setdefault('uploader', 0)}"
+    key = _uploader_key()
     st.file_uploader(
         "Drop your files here, all at once: sites, demand and travel if you have it; or a saved study",
         type=[*SUFFIXES, STUDY_SUFFIX],
@@ -59,12 +59,21 @@ def upload(workspace: Workspace) -> None:
     _findings(workspace, read)
     if read.instance:
         _confirm(workspace, read.instance)
+    if notes := [note for note in read.notes if note not in {doubt.message for doubt in read.doubts}]:
+        with st.expander("What was guessed, ignored or left to a default", expanded=bool(read.instance)):
+            st.markdown(bullets(map(without_options, notes)))
     matching(workspace, read)
     if read.instance:
         show_map(workspace, "draft", data_map, read.instance)
 
 
+def _uploader_key() -> str:
+    return f"files-{st.session_state.setdefault('uploader', 0)}"
+
+
 def _receive(workspace: Workspace, key: str) -> None:
+    if key != _uploader_key():  # the browser may still report an uploader that was cleared
+        return
     workspace.uploads = [Upload(file.name, file.getvalue()) for file in st.session_state[key]]
     workspace.read_options = NO_OPTIONS
 
@@ -92,16 +101,13 @@ def _read(workspace: Workspace) -> Draft | Study:
 
 def _findings(workspace: Workspace, draft: Draft) -> None:
     asked = {doubt.message for doubt in draft.doubts}
-    if problems := [problem for problem in draft.problems if problem not in asked]:
+    if problems := [without_options(problem) for problem in draft.problems if problem not in asked]:
         st.error(f"**These files cannot be used yet.** Your current study is unchanged.\n\n{bullets(problems)}")
     for rank, doubt in enumerate(draft.doubts):
-        (st.error if doubt.blocks else st.warning)(plain(doubt.message))
+        (st.error if doubt.blocks else st.warning)(plain(without_options(doubt.message)))
         with st.container(horizontal=True):
             for place, answer in enumerate(doubt.answers):
                 button(answer.label, amend, workspace, answer.changes, key=f"answer-{rank}-{place}")
-    if notes := [note for note in draft.notes if note not in asked]:
-        with st.expander("What was guessed, ignored or left to a default", expanded=bool(draft.instance)):
-            st.markdown(bullets(notes))
 
 
 def _confirm(workspace: Workspace, instance: Instance) -> None:

@@ -35,12 +35,14 @@ def cap_control(workspace: Workspace) -> None:
                 aside(f"From {number(low)}, {lowest}, to {number(high)}, the cheapest plan's.")
                 label = "Or type a cap"
             elif high:
-                aside(f"The cheapest plan is also the greenest, at {tonnes(high)}, so a cap cannot change it.")
+                aside(f"The cheapest plan is also the greenest, at {tonnes(found.floor)}, so a cap cannot change it.")
             else:
                 aside("Nothing emits yet. Set α or β below, and the cap will have a range.")
         elif job and job.active:
             aside("Finding the range in which the cap matters…")
-    figure(label, "cap", cap, set_cap, placeholder="No cap")
+    cut = workspace.scenario.cap_below
+    placeholder = "No cap" if cut is None else f"A cut of {number(cut)}%"
+    figure(label, "cap", workspace.scenario.cap, set_cap, placeholder=placeholder)
 
 
 def _notches(low: float, high: float) -> list[float]:

@@ -1,10 +1,12 @@
 """Emission factors, costs, and the helper that works out β."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from gusscp.model.errors import InputError
 from gusscp.model.factors import MODES, SOURCE, travel_beta
-from gusscp.model.units import EMISSIONS_UNIT, TIME_UNITS
+from gusscp.model.units import EMISSIONS_UNIT, KM_PER_UNIT, TIME_UNITS, UNKNOWN_DISTANCE
 from gusscp.ui.fields import choice
 from gusscp.ui.text import aside, plain, say
 from gusscp.ui.workspace import Workspace
@@ -45,6 +47,11 @@ def costs(workspace: Workspace) -> None:
 @st.dialog("Work out β")
 def _beta_helper(workspace: Workspace) -> None:
     units = workspace.instance.units
+    if units.distance == UNKNOWN_DISTANCE:
+        unit = st.selectbox("What is the travel table measured in?", (*KM_PER_UNIT, *TIME_UNITS), None)
+        if not unit:
+            return
+        units = replace(units, distance=unit)
     mode = MODES[st.selectbox("Mode of travel", list(MODES))]
     what = "Tonnes carried" if mode.per == "tonne" else "One-way trips"
     label = plain(f"{what} a year for each unit of demand ({units.demand})")
@@ -61,5 +68,7 @@ def _beta_helper(workspace: Workspace) -> None:
     say(f"{beta.working}.")
     aside(SOURCE)
     if st.button("Use this β", type="primary"):
+        if units != workspace.instance.units:
+            workspace.edit(replace(workspace.instance, units=units))
         workspace.change(beta=float(f"{beta.value:.6g}"))
         st.rerun()

@@ -22,7 +22,8 @@ def picker(workspace: Workspace) -> None:
         partial(pick, workspace),
         options=[*own, *bundled],
         format_func=_described,
-        help="Samples work with no network. To use your own files, go to the Data page.",
+        help="Samples work with no network. Each OR-Library test problem shows its sites × customers and its "
+        "published optimum. To use your own files, go to the Data page.",
     )
 
 
@@ -37,4 +38,4 @@ def pick(workspace: Workspace, name: str, *, afresh: bool = False) -> None:
 
 def _described(name: str) -> str:
     entry = CATALOGUE.get(name)
-    return f"{name}: {entry.sites} × {entry.customers:,}, optimum {entry.optimum:,.0f}" if entry else name
+    return f"{name}, {entry.sites}×{entry.customers}: ${entry.optimum:,.0f}" if entry else name

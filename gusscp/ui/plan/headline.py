@@ -5,14 +5,14 @@ from functools import partial
 
 import streamlit as st
 
-from gusscp.analysis.summary import EXACT, recommendation, verdict
+from gusscp.analysis.summary import EXACT, caveats, recommendation, unpriced, verdict
 from gusscp.model.result import Result
 from gusscp.model.study import Run
 from gusscp.model.units import number, percent, tonnes
 from gusscp.ui.fields import button, figure
 from gusscp.ui.pool import Job
 from gusscp.ui.progress import follow
-from gusscp.ui.text import figures, lead, plain
+from gusscp.ui.text import aside, figures, lead, plain
 from gusscp.ui.workspace import Workspace
 
 
@@ -97,13 +97,11 @@ def headline(workspace: Workspace, run: Run) -> None:
     against = "no cap" if result.cap is None else f"cap {number(result.cap)}"
     against += f", {percent(plan.emissions / result.cap)} used" if result.cap else ""
     lead(recommendation(run))
+    aside(*caveats(run))
+    cost = "Cost", units.money(plan.cost), f"{percent(plan.fixed_cost / (plan.cost or 1))} is fixed cost"
     figures(
         [
-            (
-                "Cost",
-                units.money(plan.cost),
-                f"{percent(plan.fixed_cost / (plan.cost or 1))} is fixed cost",
-            ),
+            ("Total travel", number(plan.cost), f"demand × {units.distance}") if unpriced(run) else cost,
             ("Emissions", tonnes(plan.emissions), against),
             ("Sites open", number(plan.is_open.sum()), f"of {len(plan.site_ids):,}{kept}"),
             _added_cost(run, base),
