@@ -142,6 +142,7 @@ def _cpsat(channel: Channel, programme: Programme, seconds: float, gap: float, s
     settings = solver.parameters
     settings.max_time_in_seconds, settings.relative_gap_limit, settings.random_seed = seconds, gap, seed
     settings.num_workers, settings.linearization_level, settings.catch_sigint_signal = 1, 2, False
+    settings.cp_model_presolve = False  # with large coefficients it has called a feasible model infeasible
     with _interruptible(channel, solver.stop_search):
         status = solver.solve(model, Reporter())
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):

@@ -77,7 +77,7 @@ def formulate(problem: Problem, region: Region, kept: Bools, typical_cost: float
     return Programme(
         objective=scaled(np.concatenate([problem.fixed_cost, problem.cost[point, site]]), typical_cost),
         lower=np.concatenate([region.state == OPEN, np.zeros(len(x))]),
-        upper=np.concatenate([region.state != CLOSED, np.ones(len(x))]),
+        upper=np.concatenate([region.state != CLOSED, (problem.cap > 0) | (problem.emissions[point, site] == 0)]),
         integers=columns if problem.whole else sites,
         matrix=sparse.vstack([block for block, _, _ in rows], format="csr"),
         row_lower=np.concatenate([np.full(block.shape[0], float(low)) for block, low, _ in rows]),

@@ -77,6 +77,8 @@ def test_or_tools_alone_agrees_with_enumeration(solver, kind, monkeypatch):
     """The first bound would settle most of these, so it is skipped and OR-Tools has to give the proof."""
     monkeypatch.setattr(mip, "Tree", type("Unbounded", (branch_and_bound.Tree,), {"step": lambda tree: None}))
     each_seed(80, lambda seed: agrees(random_problem(seed, **KINDS[kind][0]), solver, gap=1e-6))
+    for seed in (109, 260):  # one that CP-SAT's presolve calls infeasible, and a cap of zero
+        agrees(random_problem(seed, **KINDS[kind][0]), solver, gap=1e-6)
 
 
 @settings(max_examples=150)
