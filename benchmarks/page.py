@@ -56,6 +56,7 @@ def main(planner: Planner) -> None:
         page.wait_for_timeout(3000)
         stops.append(seconds(page, page.get_by_role("button", name="Stop").click, "Stopped early"))
         seconds(page, page.get_by_role("button", name="Solve").click, "Best so far")
+    assert "Out of date" not in planner.main.inner_text(), "the inputs changed by themselves"
     report("United States: Stop to the kept plan on the map", stops)
 
 

@@ -4,6 +4,14 @@ from playwright.sync_api import expect
 from tests.browser.planner import Planner
 from tests.dashboard import chromium, running_dashboard, visitor
 
+# Drawing maps in software takes most of a test's time, so only tests marked `maps` do it.
+NO_WEBGL = """
+const getContext = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+    return kind.includes("webgl") ? null : getContext.call(this, kind, ...rest);
+};
+"""
+
 expect.set_options(timeout=60_000)
 
 
@@ -20,12 +28,14 @@ def browser():
 
 
 @pytest.fixture
-def arrive(browser, dashboard):
+def arrive(browser, dashboard, request):
     """Opens the dashboard as a new person. No test may cause an outside request or a traceback."""
     outside, people, logged = [], [], len(dashboard.log.read_text())
 
     def arrive(**size):
         people.append(Planner(visitor(browser, outside, **size)))
+        if not request.node.get_closest_marker("maps"):
+            people[-1].page.add_init_script(NO_WEBGL)
         return people[-1].open(dashboard.url)
 
     yield arrive

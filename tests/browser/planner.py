@@ -1,10 +1,12 @@
 """What a person does in the dashboard."""
 
+import contextlib
 import io
 import re
 
 import numpy as np
 from PIL import Image
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
 from gusscp.figures import theme
@@ -54,9 +56,17 @@ class Planner:
 
     def choose(self, label, option):
         box = self.page.get_by_role("combobox", name=re.compile(f"{re.escape(label)}$"))
-        box.click()
-        box.fill(option)
-        self.page.get_by_role("option").filter(has_text=option).first.click()
+        wanted = self.page.get_by_role("option").filter(has_text=option).first
+        box.scroll_into_view_if_needed()
+        for _ in range(10):  # a late scroll event closes the list
+            with contextlib.suppress(BrowserTimeout):
+                self.rest()
+                box.click()
+                box.fill("")
+                box.fill(option)
+                wanted.wait_for(timeout=5000)
+                break
+        wanted.click()
         return self.rest()
 
     def upload(self, *files):

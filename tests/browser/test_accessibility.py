@@ -1,9 +1,11 @@
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 # Faults in markup that Streamlit writes and gives no way to change.
 STREAMLITS = {"presentation-role-conflict"}  # the file drop zone
 
 
+@pytest.mark.maps
 def test_every_page_passes_axe_and_fits_a_tablet(arrive):
     planner, faults = arrive(width=1024, height=768), {}
     for name, sign in {

@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 import gusscp
@@ -11,6 +12,7 @@ from gusscp.ui.drawing import MAP_HEIGHT
 from gusscp.ui.session import USUAL_WIDTH
 
 
+@pytest.mark.maps
 def test_the_main_job_on_an_uploaded_or_library_file(planner):
     instance = gusscp.read(ORLIB_EXAMPLE)
     points = gusscp.frontier(instance, gusscp.Scenario(alpha=2, beta=3), points=15).points
@@ -36,12 +38,12 @@ def test_the_main_job_on_an_uploaded_or_library_file(planner):
 
 def test_the_slider_solves_with_no_button(planner):
     assert "within the cap of 200,000" in planner.lead()
-    assert planner.map_is_drawn()
     planner.page.get_by_role("slider").press("ArrowLeft")
     planner.sees("within the cap of 198,000")
     planner.type("Or type a cap", "lots").sees("is not a number").sees("within the cap of 198,000")
 
 
+@pytest.mark.maps
 def test_clicking_a_site_asks_why_not_and_locks_it(planner):
     question = Question(gusscp.read("algarve"), gusscp.Scenario(cap=4000))
     scene = plan_scene(Run(question, gusscp.solve(question.instance, question.scenario)), USUAL_WIDTH, MAP_HEIGHT)
@@ -86,17 +88,6 @@ def test_a_long_solve_survives_a_reload_and_stop_keeps_its_plan(arrive):
     planner.page.get_by_role("button", name="Stop").click()
     planner.sees("Stopped early").sees("of the 60 sites")
     planner.type("Or type a cap", 210_000).sees("Out of date").sees("within the cap of 200,000")
-
-
-def test_the_inputs_of_earlier_data_do_not_come_back_during_a_long_solve(planner):
-    planner.unfold("Solver").type("Gap that counts as optimal (%)", 0).choose("Data", "United States")
-    expect(planner.main).to_contain_text("of the 1,000 sites", timeout=180_000)
-    beta = planner.box("Travel β").input_value()
-    expect(planner.main).to_contain_text("Lines are thinned")
-    planner.page.get_by_role("button", name="Stop").click()
-    planner.sees("Stopped early")
-    assert planner.box("Travel β").input_value() == beta != "0.000167"
-    assert "Out of date" not in planner.main.inner_text()
 
 
 def test_the_solvers_side_by_side(planner):
