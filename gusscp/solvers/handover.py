@@ -16,6 +16,7 @@ from gusscp.solvers.formulation import formulate
 from gusscp.solvers.kernels.relaxation import CLOSED, FREE, OPEN
 from gusscp.solvers.relaxation import Region, penalties
 from gusscp.solvers.search import Search
+from gusscp.solvers.space import BLOCK
 
 MOST_PAIRS = 1_000_000  # OR-Tools needs gigabytes beyond this, and proves nothing in any useful time
 RETRIES = 20
@@ -34,10 +35,15 @@ def hand_over(tree: Tree, backend: backends.Backend, seed: int, clock: Clock) ->
     if tree.root and (space.problem.whole or not (space.capped or space.capacitated)):
         root, relaxation = tree.root
         price, v = relaxation.multipliers.price, relaxation.multipliers.v
-        regret = np.maximum(0, space.problem.cost + price * space.problem.emissions - v[:, None])
-        bound = relaxation.bound + (regret + penalties(root, relaxation.rho)[0]) * (1 - 1e-9)
-        ruled_out = min(ruled_out, bound.min(where=kept & (bound >= search.cutoff), initial=math.inf))
-        kept &= bound < search.cutoff
+        opening = penalties(root, relaxation.rho)[0]
+        for first in range(0, len(kept), size := max(1, BLOCK // len(opening))):
+            if clock.expired():
+                return True
+            rows = slice(first, first + size)
+            regret = np.maximum(0, space.problem.cost[rows] + price * space.problem.emissions[rows] - v[rows, None])
+            bound = relaxation.bound + (regret + opening) * (1 - 1e-9)
+            ruled_out = min(ruled_out, bound.min(where=kept[rows] & (bound >= search.cutoff), initial=math.inf))
+            kept[rows] &= bound < search.cutoff
     if np.count_nonzero(kept) > MOST_PAIRS:
         return False
     solve_region(search, region, kept, backend, seed, clock, ruled_out)
