@@ -33,12 +33,12 @@ PARAMETERS = {"highs": f"mip_rel_gap={GAP}\noutput_flag=false", "scip": f"limits
 
 class Attempt(NamedTuple):
     seconds: float
-    gap: float | None = None  # None: it found no plan
+    gap: float | None = None  # None: it handed back no plan
 
     def against(self, ours: float) -> tuple[str, str]:
         if self.gap is not None and self.gap <= GAP * 1.01:
             return f"proven in {self.seconds:.0f} s", f"{self.seconds / ours:,.0f}×"
-        reached = "no plan" if self.gap is None else f"gap {self.gap:.1%}"
+        reached = "no proof" if self.gap is None else f"gap {self.gap:.1%}"
         return f"{reached} after {self.seconds:.0f} s", f"over {self.seconds / ours:,.0f}×"
 
 

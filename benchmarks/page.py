@@ -46,16 +46,16 @@ def main(planner: Planner) -> None:
     page, large = planner.page, list_samples()["united-states"].title
     header("Action", "Times", "Median", "Slowest")
     report("Minas Gerais: a new cap to the redrawn map", [new_cap(planner, c) for c in range(155_000, 255_000, 10_000)])
-    planner.unfold("Solver").type("Gap that counts as optimal (%)", 0)
     report(
         "United States: choosing it to a first plan on the map",
         [seconds(page, partial(planner.choose, "Data", large), "of the 1,000 sites")],
     )
+    planner.sees("Proven optimal").unfold("Solver").choose("Method", "Genetic algorithm")
     stops = []
     for _ in range(3):
-        page.wait_for_timeout(3000)
+        seconds(page, planner.main.get_by_role("button", name="Solve").click, "Best so far")
+        page.wait_for_timeout(15_000)
         stops.append(seconds(page, page.get_by_role("button", name="Stop").click, "Stopped early"))
-        seconds(page, page.get_by_role("button", name="Solve").click, "Best so far")
     assert "Out of date" not in planner.main.inner_text(), "the inputs changed by themselves"
     report("United States: Stop to the kept plan on the map", stops)
 

@@ -11,7 +11,7 @@ TRIALS = [
     ("brazil", "auto", 1e-4, 60),
     ("united-states", "auto", 1e-3, 120),
     ("united-states", "auto", 1e-4, 120),
-    *(("united-states", solver, 0, 5) for solver in ("auto", "mip", "cpsat", "ga", "paper-ga")),
+    *(("united-states", solver, 0, 10) for solver in ("auto", "mip", "cpsat", "ga", "paper-ga")),
 ]
 
 

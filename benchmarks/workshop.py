@@ -88,9 +88,11 @@ async def move_cap(person: Person, chance: random.Random, pause: bool = True) ->
 
 
 async def long_job(person: Person) -> None:
-    """The largest sample at a gap of zero, which keeps one solver busy to the end."""
+    """The genetic algorithm on the largest sample, which keeps one solver busy to the end."""
     await person.act(bool, "Time limit (seconds)", double_value=3600)
-    await person.act(bool, "Gap that counts as optimal (%)", double_value=0)
+    await person.act(bool, "Method", string_value="Genetic algorithm")
+    await person.act(bool, "End after this many generations with no gain", double_value=1000)
+    await person.act(bool, "Generations", double_value=1000)
     await person.act(bool, "Data", string_value=list_samples()["united-states"].title)
     while True:
         await person.poll()
