@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 from PIL import Image
+from playwright.sync_api import Error as BrowserError
 from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
@@ -57,7 +58,7 @@ class Planner:
     def choose(self, label, option):
         box = self.page.get_by_role("combobox", name=re.compile(f"{re.escape(label)}$"))
         wanted = self.page.get_by_role("option").filter(has_text=option).first
-        box.scroll_into_view_if_needed()
+        box.hover()
         for _ in range(10):  # a late scroll event closes the list
             with contextlib.suppress(BrowserTimeout):
                 self.rest()
@@ -105,9 +106,13 @@ class Planner:
 
     def map_is_drawn(self):
         """Sites and at least two catchment colours are really on the canvas."""
-        self.map.scroll_into_view_if_needed()
         for _ in range(40):
-            pixels = np.asarray(Image.open(io.BytesIO(self.map.screenshot())).convert("RGB"), int)
+            try:
+                pixels = np.asarray(Image.open(io.BytesIO(self.map.screenshot())).convert("RGB"), int)
+            except BrowserTimeout:
+                raise
+            except BrowserError:  # it was replaced, to fit the page's width
+                continue
 
             def area(colour, pixels=pixels):
                 return (abs(pixels - theme.rgb(colour)).max(2) < 70).sum()
