@@ -51,12 +51,13 @@ def solve(
 ) -> Result:
     """One plan. `progress` sees the best so far about ten times a second, and returns True to stop there."""
     question = _question(instance, scenario, settings)
-    wishes: list[bool | None] = [False]
+    stop = False
 
     def report(result: Result) -> None:
-        wishes[0] = wishes[0] or (progress and progress(result))
+        nonlocal stop
+        stop = stop or bool(progress and progress(result))
 
-    return answer(question, Clock(tick=lambda: bool(wishes[0])), report if progress else None)
+    return answer(question, Clock(tick=lambda: stop), report if progress else None)
 
 
 def frontier(instance: Instance, scenario: Scenario | None = None, *, points: int = 12, **settings: Any) -> Frontier:

@@ -106,8 +106,6 @@ def _study(given: dict[str, Any]) -> Study:
     reading = taken(ReadOptions)
     for name in {"columns", "sheets"} & reading.keys():
         reading[name] = dict(map(_pair, reading[name]))
-    if "no_route" in reading:
-        reading["no_route"] = tuple(reading["no_route"])
     options = ReadOptions(**reading)
     source, tables = given.pop("source", None), {name: given.pop(name, None) for name in ("sites", "demand", "travel")}
     if source and Path(source).suffix.lower() == STUDY_SUFFIX:

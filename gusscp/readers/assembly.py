@@ -14,7 +14,7 @@ from gusscp.readers.coordinates import check_agreement
 from gusscp.readers.findings import Findings, listed, quoted
 from gusscp.readers.limits import check_pairs
 from gusscp.readers.matching import best_agreement, folded, match_ids
-from gusscp.readers.options import PLACE_TABLES, ReadOptions
+from gusscp.readers.options import PLACE_TABLES, TABLES, ReadOptions
 from gusscp.readers.orientation import Orientation, orient
 from gusscp.readers.places import Places, read_places
 from gusscp.readers.tables import RawTable
@@ -108,7 +108,7 @@ def assemble(reading: Reading, options: ReadOptions, findings: Findings) -> Inst
     findings.raise_problems()
     units = Units(_currency(reading, places["sites"], options), _demand_unit(reading, options), unit)
     notes = tuple(dict.fromkeys(findings.notes))
-    name = "Your data" if (stem := PurePath(first.file).stem).lower() in (*PLACE_TABLES, "travel") else stem
+    name = "Your data" if (stem := PurePath(first.file).stem).lower() in TABLES else stem
     return Instance(name, places["sites"].frame, places["demand"].frame, travel, units, notes=notes)
 
 

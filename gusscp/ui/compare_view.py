@@ -1,13 +1,11 @@
 """The parts of the Compare page."""
 
-from typing import Any
-
 import streamlit as st
 
 from gusscp.analysis.comparison import Comparison, compare, comparison_sentence, figure_table, group_table, trip_table
 from gusscp.analysis.summary import named, recommendation
 from gusscp.figures.charts.access import access_comparison_chart
-from gusscp.figures.maps.deck import Map, comparison_map
+from gusscp.figures.maps.deck import comparison_map
 from gusscp.model.study import Run
 from gusscp.ui.drawing import show_chart, show_map
 from gusscp.ui.fields import button, view
@@ -54,16 +52,12 @@ def side_by_side(workspace: Workspace, runs: dict[str, Run]) -> None:
     lead(comparison_sentence(found, before, after))
     chief = ((label, found.figures[label]) for label in ("Total cost", "Emissions", "Sites open", "Mean trip"))
     figures((label, str(figure.after), str(figure)) for label, figure in chief)
-    show_map(workspace, "comparison", _map, tuple(runs.values()))
+    show_map(workspace, "comparison", lambda _, **size: comparison_map(found, **size), tuple(runs.values()))
     changes = {"Opened": found.opened, "Closed": found.closed, "Kept": found.kept}
     facts((label, named(list(sites.values()), 30) or "None") for label, sites in changes.items())
     st.header("All figures", anchor=False)
     show_table(figure_table(found, *runs), "The figures of both plans")
     _travel(found, runs)
-
-
-def _map(runs: tuple[Run, Run], **size: Any) -> Map:
-    return comparison_map(compare(*runs), **size)
 
 
 def _travel(found: Comparison, runs: dict[str, Run]) -> None:

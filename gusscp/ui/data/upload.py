@@ -12,7 +12,7 @@ from gusscp.figures.maps.deck import data_map
 from gusscp.model.errors import InputError, without_options
 from gusscp.model.instance import Instance
 from gusscp.model.problem import needs_fixed_cost
-from gusscp.model.scenario import Scenario
+from gusscp.model.scenario import LARGEST_FIGURE, Scenario
 from gusscp.model.study import Study
 from gusscp.model.units import counted
 from gusscp.readers.limits import MOST_FILE_BYTES, MOST_PAIRS
@@ -123,7 +123,7 @@ def _confirm(workspace: Workspace, instance: Instance) -> None:
                 count = st.number_input("Number of sites to open", 1, len(instance.sites), None)
                 label = plain_label(f"Or what one site costs ({instance.units.currency})")
                 choices = {"min_sites": count, "max_sites": count}
-                choices["fixed_cost"] = st.number_input(label, 0.0, 1e30, None, 1.0, "%g")
+                choices["fixed_cost"] = st.number_input(label, 0.0, LARGEST_FIGURE, None, 1.0, "%g")
             if st.button("Use this data", type="primary"):
                 workspace.open_data(replace(instance, name=name or instance.name), **choices)
                 st.switch_page(PLAN_PAGE)

@@ -4,9 +4,12 @@ from functools import partial
 
 import streamlit as st
 
+from gusscp.model.scenario import Scenario
 from gusscp.ui.fields import button, choice, field
 from gusscp.ui.text import aside
 from gusscp.ui.workspace import Workspace
+
+NO_RULES = Scenario()
 
 
 def site_names(workspace: Workspace) -> dict[str, str]:
@@ -62,7 +65,7 @@ def reminder(workspace: Workspace) -> None:
         "budget": "budget",
         "carbon_price": "carbon price",
     }
-    lifted = {name: getattr(type(scenario)(), name) for name in words}
+    lifted = {name: getattr(NO_RULES, name) for name in words}
     if in_force := [word for name, word in words.items() if getattr(scenario, name) != lifted[name]]:
         aside(f"In force: {', '.join(in_force)}.")
         button("Clear these", partial(workspace.change, **lifted), type="tertiary", icon=":material/undo:")
